@@ -1,0 +1,44 @@
+"""Lifetime distributions: evaluate, sample, describe and fit them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lifemath.api import Distribution, distribution
+    from lifemath.data.observations import Data
+    from lifemath.errors import InputError, LifemathError
+    from lifemath.estimation.fit import fit
+    from lifemath.estimation.result import FitResult
+
+__all__ = [
+    "Data",
+    "Distribution",
+    "FitResult",
+    "InputError",
+    "LifemathError",
+    "distribution",
+    "fit",
+]
+
+# Names load on first use, so that a command's --help does not wait for SciPy.
+_HOMES = {
+    "Data": "data.observations",
+    "Distribution": "api",
+    "FitResult": "estimation.result",
+    "InputError": "errors",
+    "LifemathError": "errors",
+    "distribution": "api",
+    "fit": "estimation.fit",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'lifemath' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"lifemath.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

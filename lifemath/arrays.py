@@ -1,0 +1,79 @@
+"""Array types, and the checks that turn a caller's numbers into them."""
+
+from collections.abc import Callable
+from numbers import Integral, Real as RealNumber
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifemath.errors import InputError, Location, quote
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+# A parameter: one number, or an array that broadcasts against the points.
+Real = float | Array
+
+# Long enough to hide NumPy's call overhead, short enough that temporaries stay in the cache.
+BLOCK = 8192
+
+
+def reject(bad: Mask, values: Array, loc: Location, remedy: str) -> None:
+    """Raise for the first of `values` that is marked `bad`."""
+    if bad.any():
+        index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
+        place = f"{loc[-1]}{''.join(f'[{i}]' for i in index)}"
+        raise InputError(f"{place} is {float(values[index])!r}: {remedy}", (*loc, *index))
+
+
+def read_floats(values: ArrayLike, loc: Location) -> Array:
+    """`values` as floats, with NaN left in."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"{array.dtype} is not a real number")
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{loc[-1]} must hold only numbers ({error}).", loc) from None
+
+
+def as_floats(values: ArrayLike, loc: Location) -> Array:
+    array = read_floats(values, loc)
+    reject(np.isnan(array), array, loc, "give a number.")
+    return array
+
+
+def as_probabilities(values: ArrayLike, loc: Location = ("p",)) -> Array:
+    array = read_floats(values, loc)
+    reject(~((array >= 0) & (array <= 1)), array, loc, "a probability must lie in [0, 1].")
+    return array
+
+
+def as_number(value: object, loc: Location) -> float:
+    """One finite number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, RealNumber) and not isinstance(value, bool):
+        number = float(read_floats(value, loc))  # type: ignore[arg-type]
+        if np.isfinite(number):
+            return number
+    raise InputError(f"{loc[-1]} must be a finite number, not {quote(value)}.", loc)
+
+
+def as_count(value: object, loc: Location, least: int = 1) -> int:
+    """One whole number, `least` or more."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(
+            f"{loc[-1]} must be a whole number of at least {least}, not {quote(value)}.", loc
+        )
+    return int(value)
+
+
+def in_blocks(function: Callable[[Array], Array], values: Array) -> Array:
+    """Apply an elementwise function of a flat array in cache-sized blocks, without warnings."""
+    flat = values.reshape(-1)
+    result = np.empty(flat.size)
+    with np.errstate(all="ignore"):
+        for start in range(0, flat.size, BLOCK):
+            result[start : start + BLOCK] = function(flat[start : start + BLOCK])
+    return result.reshape(values.shape)

@@ -1,0 +1,107 @@
+"""Axes: the first step of a chain, from a time to a variate on the real line."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifemath.arrays import Array, Real
+from lifemath.distributions.growth import LINEAR, Ends
+from lifemath.logspace import Mapped
+
+
+class Times:
+    """Points with their logs, so that a fit takes those only once."""
+
+    def __init__(self, x: Array) -> None:
+        self.x = x
+
+    @classmethod
+    def from_log(cls, log_x: Array) -> "Times":
+        """Points that may lie beyond the range of a float."""
+        times = cls(np.exp(log_x))
+        times.__dict__["log"] = log_x
+        return times
+
+    @cached_property
+    def log(self) -> Array:
+        return np.log(self.x)
+
+
+class Axis(ABC):
+    """An increasing map from the support onto the real line, infinite at the ends."""
+
+    @property
+    def support(self) -> tuple[Real, Real]:
+        return 0.0, math.inf
+
+    @abstractmethod
+    def forward(self, times: Times) -> Mapped: ...
+
+    @abstractmethod
+    def log_inverse(self, v: Array) -> Array:
+        """The log of the time at v, finite even where the time itself overflows."""
+
+    @abstractmethod
+    def growth(self) -> Ends:
+        """The growth of exp|v| at each end of the support."""
+
+    def inverse(self, v: Array) -> Array:
+        return np.exp(self.log_inverse(v))
+
+
+# Beyond this shape, the rounding of log x alone would cost more than 1e-12 in the far tail.
+_SHARP = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class LogAxis(Axis):
+    """v = shape * log(x / scale). Give `scale` where it is a parameter: that keeps more digits."""
+
+    log_scale: Real
+    shape: Real = 1.0
+    scale: Real | None = None
+
+    @classmethod
+    def of(cls, scale: Real, shape: Real = 1.0) -> "LogAxis":
+        return cls(np.log(scale), shape, scale)
+
+    def forward(self, times: Times) -> Mapped:
+        log_ratio = times.log - self.log_scale
+        if isinstance(self.shape, float):
+            if self.shape == 1:
+                return log_ratio, lambda: -times.log
+            if self.shape > _SHARP and isinstance(self.scale, float):
+                near = np.log1p((times.x - self.scale) / self.scale)
+                log_ratio = np.where(np.abs(log_ratio) < 1.0, near, log_ratio)
+        return self.shape * log_ratio, lambda: np.log(self.shape) - times.log
+
+    def log_inverse(self, v: Array) -> Array:
+        return v / self.shape + self.log_scale
+
+    def growth(self) -> Ends:
+        shape, log_scale = float(self.shape), float(self.log_scale)
+        return LINEAR.scaled(log_scale) ** shape, LINEAR.scaled(-log_scale) ** shape
+
+
+@dataclass(frozen=True, eq=False)
+class FlexibleAxis(Axis):
+    """v = late * x - early / x."""
+
+    late: Real
+    early: Real
+
+    def forward(self, times: Times) -> Mapped:
+        rising, falling = self.late * times.x, self.early / times.x
+        return rising - falling, lambda: np.log(rising + falling) - times.log
+
+    def log_inverse(self, v: Array) -> Array:
+        log_late, log_early = np.log(self.late), np.log(self.early)
+        width = 2.0 * np.sqrt(self.late) * np.sqrt(self.early)
+        result: Array = 0.5 * (log_early - log_late) + np.arcsinh(v / width)
+        return result
+
+    def growth(self) -> Ends:
+        return LINEAR.scaled(math.log(self.early)).exp(), LINEAR.scaled(math.log(self.late)).exp()

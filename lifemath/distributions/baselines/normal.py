@@ -1,0 +1,70 @@
+"""Families that are normal after a change of axis."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from lifemath.arrays import Array
+from lifemath.distributions.axes import LogAxis
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.family import Family
+from lifemath.distributions.growth import Ends, Growth
+from lifemath.distributions.laws import Law
+from lifemath.distributions.parameters import LOG_MU, LOG_SIGMA
+from lifemath.logspace import LOG_2, Mapped, softplus
+
+LOG_ROOT_2PI = 0.5 * math.log(2.0 * math.pi)
+
+
+class _Normal(Law):
+    def odds(self, z: Array) -> Mapped:
+        size = np.abs(z)
+        # The scaled tail gives the hazard directly, with no difference of two huge logs.
+        log_scaled = np.log(0.5 * special.erfcx(size * math.sqrt(0.5)))
+        log_small = log_scaled - 0.5 * size * size
+        log_large = np.log1p(-np.exp(log_small))
+        return np.copysign(log_large - log_small, z), lambda: -LOG_ROOT_2PI - log_scaled - log_large
+
+    def from_odds(self, odds: Array) -> Array:
+        return np.copysign(special.ndtri_exp(-softplus(np.abs(odds))), odds)
+
+    def tails(self, variate: Ends) -> Ends:
+        def tail(growth: Growth) -> Growth:
+            return (growth.log() ** 2.0).scaled(-LOG_2).exp()
+
+        return tail(variate[0]), tail(variate[1])
+
+    def cdf(self, z: Array) -> Array:
+        return special.ndtr(z)
+
+    def sf(self, z: Array) -> Array:
+        return special.ndtr(-z)
+
+    def logcdf(self, z: Array) -> Array:
+        return special.log_ndtr(z)
+
+    def logsf(self, z: Array) -> Array:
+        return special.log_ndtr(-z)
+
+    def logpdf(self, z: Array) -> Array:
+        return -0.5 * z * z - LOG_ROOT_2PI
+
+    def quantile(self, p: Array) -> Array:
+        return special.ndtri(p)
+
+    def isf(self, p: Array) -> Array:
+        return -special.ndtri(p)
+
+
+NORMAL_LAW: Law = _Normal()
+
+LOGNORMAL = Family(
+    name="lognormal",
+    title="Lognormal",
+    formula="F = Phi((log x - mu)/sigma)",
+    source="Aitchison and Brown (1957), The Lognormal Distribution",
+    parameters=(LOG_MU, LOG_SIGMA),
+    build=lambda mu, sigma: Chain(LogAxis(mu, 1.0 / sigma), NORMAL_LAW),
+    unimodal=True,
+)

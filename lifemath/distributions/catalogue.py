@@ -1,0 +1,120 @@
+"""Every family and generator by name, and composed names."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib import import_module
+from typing import TypeVar
+
+from lifemath.distributions.family import Entry, Family, Generator, compose
+from lifemath.errors import InputError, UnknownNameError, quote, suggest
+
+MOST_GENERATORS = 3
+
+# One line for each file. Every Family or Generator that a file defines joins the catalogue.
+_FILES = (
+    "named",
+    "baselines.weibull",
+    "baselines.normal",
+    "baselines.burr",
+    "baselines.frechet",
+    "baselines.flexible_weibull",
+    "generators.topp_leone",
+    "generators.lindley",
+)
+
+_Kind = TypeVar("_Kind", bound=Entry)
+
+
+def _collect(kind: type[_Kind]) -> dict[str, _Kind]:
+    modules = (import_module(f"lifemath.distributions.{file}") for file in _FILES)
+    found = (value for module in modules for value in vars(module).values())
+    return {entry.name: entry for entry in found if isinstance(entry, kind)}
+
+
+_FAMILIES = _collect(Family)
+_GENERATORS = _collect(Generator)
+_LOC = ("distribution",)
+
+
+@dataclass(frozen=True)
+class ParameterDescription:
+    name: str
+    domain: str
+    lower: float
+    upper: float
+    lower_closed: bool
+    upper_closed: bool
+
+
+@dataclass(frozen=True)
+class Description:
+    name: str
+    title: str
+    kind: str
+    parameters: list[ParameterDescription]
+    support: str
+    formula: str
+    source: str
+    composition: str | None
+
+
+def distribution_names() -> list[str]:
+    return list(_FAMILIES)
+
+
+def generator_names() -> list[str]:
+    return list(_GENERATORS)
+
+
+def find_generator(name: str) -> Generator:
+    if name not in _GENERATORS:
+        raise UnknownNameError(
+            f"There is no generator {quote(name)}. {suggest(name, _GENERATORS)}", _LOC
+        )
+    return _GENERATORS[name]
+
+
+def find_family(name: str) -> Family:
+    """A baseline, a named model, or generators on one of those, outermost first."""
+    if not isinstance(name, str):
+        raise InputError(f"distribution must be a name, not {quote(name)}.", _LOC)
+    return _parse(name)
+
+
+@lru_cache(maxsize=2048)
+def _parse(name: str) -> Family:
+    if name.count(":") > MOST_GENERATORS:
+        raise UnknownNameError(
+            f"{quote(name)} has {name.count(':')} generators: use {MOST_GENERATORS} at most.", _LOC
+        )
+    *outer, last = name.split(":")
+    if last not in _FAMILIES:
+        hint = suggest(last, _FAMILIES)
+        if last in _GENERATORS:
+            hint = f"It is a generator: put a baseline after it, as in '{last}:weibull'."
+        raise UnknownNameError(f"There is no distribution {quote(last)}. {hint}", _LOC)
+    family = _FAMILIES[last]
+    for position, part in reversed(list(enumerate(outer))):
+        use = outer[: position + 1].count(part)
+        family = compose(find_generator(part), part if use == 1 else f"{part}_{use}", family)
+    return family
+
+
+def describe(name: str) -> Description:
+    family = find_family(name)
+    support = "({:g}, {:g})".format(*family.support)
+    return _describe(family, family.kind, support, family.composition)
+
+
+def describe_generator(name: str) -> Description:
+    return _describe(find_generator(name), "generator", "that of the distribution beneath", None)
+
+
+def _describe(entry: Entry, kind: str, support: str, composition: str | None) -> Description:
+    parameters = [
+        ParameterDescription(p.name, p.domain, p.lower, p.upper, p.lower_closed, p.upper_closed)
+        for p in entry.parameters
+    ]
+    return Description(
+        entry.name, entry.title, kind, parameters, support, entry.formula, entry.source, composition
+    )

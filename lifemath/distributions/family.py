@@ -1,0 +1,157 @@
+"""Baselines, generators, and the families composed from them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from lifemath.arrays import Real, as_number
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.parameters import Parameter, Role
+from lifemath.errors import InputError, quote, suggest
+
+POSITIVE = (0.0, math.inf)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Entry:
+    """`build` takes the parameters in order, as numbers or arrays, and returns a chain.
+
+    `sf_power` names a parameter that only raises S to a power. Its likelihood has a closed form.
+    """
+
+    name: str
+    title: str
+    formula: str
+    source: str
+    parameters: tuple[Parameter, ...]
+    build: Callable[..., Chain]
+    sf_power: str | None = None
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Generator(Entry):
+    """Its `build` takes the chain beneath it first."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Family(Entry):
+    """A baseline, a named model or a composition.
+
+    `support` holds the support of every member. `unimodal` promises that the likelihood has one
+    optimum at most, so that one start is enough.
+    """
+
+    kind: str = "baseline"
+    support: tuple[float, float] = POSITIVE
+    unimodal: bool = False
+    composition: str | None = None
+    parts: tuple[Entry, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def has_scale(self) -> bool:
+        """Whether a change of the unit of time only changes the parameters."""
+        return any(p.unit or p.role is Role.LOG_LOCATION for p in self.parameters)
+
+    def check(self, params: Mapping[str, object], field_name: str) -> dict[str, float]:
+        """Some of the parameters, each a number inside its domain, in the family's order."""
+        if not isinstance(params, Mapping):
+            raise InputError(
+                f"{field_name} must map parameter names to numbers, not {quote(params)}.",
+                (field_name,),
+            )
+        for name in params:
+            if name not in self.names:
+                raise InputError(
+                    f"{self.name} has no parameter {quote(name)}. {suggest(name, self.names)}",
+                    (field_name, str(name)),
+                )
+        checked = {}
+        for parameter in self.parameters:
+            if parameter.name in params:
+                loc = (field_name, parameter.name)
+                value = checked[parameter.name] = as_number(params[parameter.name], loc)
+                if not parameter.holds(value):
+                    raise InputError(
+                        f"{parameter.name} is {value!r}, but must lie in {parameter.domain}.", loc
+                    )
+        return checked
+
+    def check_all(self, params: Mapping[str, object]) -> dict[str, float]:
+        checked = self.check(params, "params")
+        for parameter in self.parameters:
+            if parameter.name not in checked:
+                raise InputError(
+                    f"{parameter.name} is missing: give a number in {parameter.domain}. "
+                    f"{self.name} takes {', '.join(self.names)}.",
+                    ("params", parameter.name),
+                )
+        return checked
+
+
+def compose(generator: Generator, prefix: str, inner: Family) -> Family:
+    """`generator` on `inner`. Its parameters come first, named `prefix.name`."""
+    own = len(generator.parameters)
+
+    def build(*values: Real) -> Chain:
+        return generator.build(inner.build(*values[own:]), *values[:own])
+
+    name = f"{generator.name}:{inner.name}"
+    prefixed = (replace(p, name=f"{prefix}.{p.name}") for p in generator.parameters)
+    return Family(
+        name=name,
+        title=f"{generator.title} on {inner.title}",
+        formula=f"{generator.formula}, where u is the cdf given by: {inner.formula}",
+        source="; ".join(dict.fromkeys((generator.source, inner.source))),
+        parameters=(*prefixed, *inner.parameters),
+        build=build,
+        sf_power=generator.sf_power and f"{prefix}.{generator.sf_power}",
+        kind="composed",
+        support=inner.support,
+        composition=name,
+        parts=(generator, *(inner.parts or (inner,))),
+    )
+
+
+def name_model(
+    generator: Generator,
+    generator_names: Sequence[str],
+    baseline: Family,
+    *,
+    name: str,
+    title: str,
+    formula: str,
+    source: str,
+    order: Sequence[str],
+    pinned: Mapping[str, float] | None = None,
+) -> Family:
+    """A published model: `generator` on `baseline`, with the article's parameter names."""
+    constants = dict(pinned or {})
+    renamed = dict(zip(generator.names, generator_names, strict=True))
+    parameters = {p.name: p for p in baseline.parameters} | {
+        renamed[p.name]: replace(p, name=renamed[p.name]) for p in generator.parameters
+    }
+
+    def build(*values: Real) -> Chain:
+        given = constants | dict(zip(order, values, strict=True))
+        beneath = baseline.build(*(given[n] for n in baseline.names))
+        return generator.build(beneath, *(given[n] for n in generator_names))
+
+    pins = ", ".join(f"{key} = {value:g}" for key, value in constants.items())
+    return Family(
+        name=name,
+        title=title,
+        formula=formula,
+        source=source,
+        parameters=tuple(parameters[n] for n in order),
+        build=build,
+        sf_power=generator.sf_power and renamed[generator.sf_power],
+        kind="named",
+        support=baseline.support,
+        unimodal=list(order) == [renamed.get(generator.sf_power or "")],
+        composition=f"{generator.name}:{baseline.name}" + (f" with {pins}" if pins else ""),
+    )

@@ -1,0 +1,1 @@
+"""The generators: each turns the distribution beneath it into a new one."""

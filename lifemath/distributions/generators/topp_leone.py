@@ -1,0 +1,24 @@
+"""The Topp-Leone generators: powers of F and of S, taken in turn."""
+
+from lifemath.distributions.family import Generator
+from lifemath.distributions.parameters import positive
+
+TIITL = Generator(
+    name="tiitl",
+    title="Type II Topp-Leone",
+    formula="F = 1 - (1 - u^2)^theta",
+    source="Elgarhy, Nasir, Jamal and Ozel (2018), The Type II Topp-Leone Generated Family",
+    parameters=positive("theta"),
+    build=lambda base, theta: base.cdf_power(2.0).sf_power(theta),
+    sf_power="theta",
+)
+
+TIIPTL = Generator(
+    name="tiiptl",
+    title="Type II power Topp-Leone",
+    formula="F = 1 - (1 - u)^(alpha beta) (2 - (1 - u)^beta)^alpha",
+    source="Symmetry 12(1), 75 (2020), on the type II power Topp-Leone-G family",
+    parameters=positive("alpha", "beta"),
+    build=lambda base, alpha, beta: base.sf_power(beta).cdf_power(2.0).sf_power(alpha),
+    sf_power="alpha",
+)

@@ -1,0 +1,113 @@
+"""Exact rates of growth, from which tail indices and limits are decided rather than guessed.
+
+Near an end of the support, let t grow without bound: t is |x| at an infinite end, and one over
+the distance at a finite one. A `Growth` is the leading behaviour of a quantity that tends to
+infinity with t, such as 1/S(x).
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+import numpy as np
+
+_SAME = 1e-12
+
+
+@dataclass(frozen=True)
+class Growth:
+    """exp applied `level` times to c * t^powers[0] * (log t)^powers[1] * (log log t)^powers[2]...
+
+    Above level 0 only the innermost expression's leading term is known. `log_c` is NaN where the
+    constant was lost. `log_of` remembers what this is the log of, so that exp undoes log exactly.
+    """
+
+    powers: tuple[float, ...]
+    log_c: float = 0.0
+    level: int = 0
+    log_of: "Growth | None" = None
+
+    def scaled(self, log_factor: float) -> "Growth":
+        """This times a constant."""
+        if self.level:
+            return self
+        log_of = self.log_of and self.log_of ** _exp(log_factor)
+        return Growth(self.powers, self.log_c + log_factor, 0, log_of)
+
+    def __pow__(self, exponent: float) -> "Growth":
+        if exponent == 1 or self.level > 1:
+            return self
+        if self.level:
+            return Growth(self.powers, self.log_c + _log(exponent), 1)
+        return Growth(tuple(p * exponent for p in self.powers), self.log_c * exponent)
+
+    def with_log_factor(self, exponent: float) -> "Growth":
+        """This times a power of its own log."""
+        if self.level:
+            return self
+        log = self.log()
+        pairs = zip_longest(self.powers, log.powers, fillvalue=0.0)
+        return Growth(tuple(a + exponent * b for a, b in pairs), self.log_c + exponent * log.log_c)
+
+    def log(self) -> "Growth":
+        if self.level:
+            return replace(self, level=self.level - 1, log_of=None)
+        depth = self._leading_depth()
+        return Growth(_unit(depth + 1), _log(self.powers[depth]), 0, self)
+
+    def exp(self) -> "Growth":
+        if self.log_of:
+            return self.log_of
+        depth = self._leading_depth()
+        if not self.level and depth and _compare(self.powers, _unit(depth)) == 0:
+            return Growth((0.0,) * (depth - 1) + (_exp(self.log_c),), math.nan)
+        return replace(self, level=self.level + 1)
+
+    def over(self, depth: int) -> float:
+        """The limit of this divided by t (depth 0), log t (depth 1), log log t (depth 2)..."""
+        if self.level:
+            return math.inf if self.log().over(depth + 1) > 1 else 0.0
+        order = _compare(self.powers, _unit(depth))
+        return _exp(self.log_c) if order == 0 else math.inf if order > 0 else 0.0
+
+    @property
+    def index(self) -> float:
+        """The power of t that this grows like: infinite if it outruns them all."""
+        if not self.level:
+            return self.powers[0]
+        return self.log().over(1)
+
+    @property
+    def rate(self) -> float:
+        """The limit of log(this) / t."""
+        return self.log().over(0)
+
+    def _leading_depth(self) -> int:
+        return next((depth for depth, power in enumerate(self.powers) if power), 0)
+
+
+# At the lower end of the support, then the upper.
+Ends = tuple[Growth, Growth]
+
+LINEAR = Growth((1.0,))
+
+
+def _unit(depth: int) -> tuple[float, ...]:
+    return (0.0,) * depth + (1.0,)
+
+
+def _compare(first: tuple[float, ...], second: tuple[float, ...]) -> int:
+    for a, b in zip_longest(first, second, fillvalue=0.0):
+        if not math.isclose(a, b, rel_tol=_SAME):
+            return 1 if a > b else -1
+    return 0
+
+
+def _exp(value: float) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.exp(value))
+
+
+def _log(value: float) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.log(value))

@@ -1,0 +1,111 @@
+"""Links: increasing maps of the real line, from one variate to the next."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifemath.arrays import Array, Real
+from lifemath.distributions.growth import Ends
+from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law, Scale, no_slope, reflect
+from lifemath.logspace import Mapped, flip
+
+
+class Link(ABC):
+    """Its value, though not its slope, must be right at an infinite argument."""
+
+    @abstractmethod
+    def forward(self, v: Array) -> Mapped: ...
+
+    @abstractmethod
+    def inverse(self, y: Array) -> Array: ...
+
+    @abstractmethod
+    def growth(self, variate: Ends) -> Ends:
+        """The growth of exp|y| at each end, given that of exp|v|."""
+
+    @property
+    def stretch(self) -> int:
+        """Far in the upper tail: 1 if y is like exp(v), -1 if like log(v), 0 if linear."""
+        return 0
+
+
+@dataclass(frozen=True, eq=False)
+class Shift(Link):
+    by: Real
+
+    def forward(self, v: Array) -> Mapped:
+        return v + self.by, no_slope
+
+    def inverse(self, y: Array) -> Array:
+        return y - self.by
+
+    def growth(self, variate: Ends) -> Ends:
+        return variate[0].scaled(-float(self.by)), variate[1].scaled(float(self.by))
+
+
+@dataclass(frozen=True, eq=False)
+class Multiply(Link):
+    by: Real
+
+    def forward(self, v: Array) -> Mapped:
+        return v * self.by, lambda: np.log(self.by)
+
+    def inverse(self, y: Array) -> Array:
+        return y / self.by
+
+    def growth(self, variate: Ends) -> Ends:
+        return variate[0] ** float(self.by), variate[1] ** float(self.by)
+
+
+@dataclass(frozen=True, eq=False)
+class Convert(Link):
+    """The same probability, expressed on another scale."""
+
+    source: Law
+    target: Scale
+
+    def forward(self, v: Array) -> Mapped:
+        return convert(self.source, self.target, v)
+
+    def inverse(self, y: Array) -> Array:
+        if isinstance(self.source, Scale):
+            return convert(self.target, self.source, y)[0]
+        return self.source.from_odds(self.target.odds(y)[0])
+
+    def growth(self, variate: Ends) -> Ends:
+        return self.target.variate(self.source.tails(variate))
+
+    @property
+    def stretch(self) -> int:
+        return self.source.steep - self.target.steep
+
+
+@dataclass(frozen=True, eq=False)
+class Mirrored(Link):
+    """A link applied to -v: what it does to S, this does to F."""
+
+    link: Link
+
+    def forward(self, v: Array) -> Mapped:
+        return reflect(self.link.forward(-v))
+
+    def inverse(self, y: Array) -> Array:
+        return -self.link.inverse(-y)
+
+    def growth(self, variate: Ends) -> Ends:
+        return self.link.growth(variate[::-1])[::-1]
+
+
+def convert(source: Law, target: Scale, z: Array) -> Mapped:
+    if source is target:
+        return z, no_slope
+    if source is CLOGLOG and target is LOGLOG:
+        return reflect(flip(z))
+    if source is LOGLOG and target is CLOGLOG:
+        return flip(-z)
+    if target is ODDS:
+        return source.odds(z)
+    odds, first = source.odds(z)
+    value, second = target.read_odds(odds)
+    return value, lambda: first() + second()

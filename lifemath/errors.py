@@ -1,0 +1,45 @@
+"""The exception tree."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+Location = tuple[str | int, ...]
+
+_LONGEST_QUOTE = 60
+_LONGEST_LIST = 12
+
+
+class LifemathError(ValueError):
+    """Base of every error that lifemath raises on purpose."""
+
+
+class InputError(LifemathError):
+    """Bad input. `loc` is the path to it, named as in a request body."""
+
+    def __init__(self, message: str, loc: Location = ()) -> None:
+        super().__init__(message, loc)
+        self.message = message
+        self.loc = loc
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class UnknownNameError(InputError):
+    """A name that is not in the catalogue."""
+
+
+def quote(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def suggest(name: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid name, and all of them when they are few."""
+    valid = list(choices)
+    nearest = get_close_matches(str(name)[:_LONGEST_QUOTE].lower(), valid, n=1, cutoff=0.0)
+    hint = f"Did you mean {nearest[0]!r}?" if nearest else ""
+    if 1 < len(valid) <= _LONGEST_LIST:
+        hint += f" The choices are {', '.join(valid)}."
+    return hint

@@ -1,0 +1,59 @@
+"""Inverting an increasing map that has no closed inverse."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lifemath.arrays import Array
+from lifemath.logspace import Mapped
+
+_BUDGET = 120
+# Convergence is quadratic, so the error left after a step this small is below rounding.
+_LAST_STEP = 1e-9
+
+
+def invert(forward: Callable[[Array], Mapped], target: Array, start: Array) -> Array:
+    """Solve forward(v) = target elementwise, for a map of the real line onto itself.
+
+    Newton's method runs on asinh of both sides, which straightens exponential growth, inside a
+    bracket that it narrows. `start` has the broadcast shape of the target and the parameters.
+    """
+    finite = np.isfinite(target)
+    goal = np.where(finite, target, 0.0)
+    point = np.where(np.isfinite(start), start, 0.0)
+    below = np.full_like(point, -np.inf)
+    above = np.full_like(point, np.inf)
+    previous = np.full_like(point, np.inf)
+    active = np.broadcast_to(finite, point.shape)
+    for _ in range(_BUDGET):
+        value, log_slope = forward(point)
+        size = np.maximum(np.abs(value), 1.0)
+        miss = (value - goal) / size
+        far = ~(np.abs(miss) < 0.1)
+        if far.any():
+            miss = np.where(far, np.arcsinh(value) - np.arcsinh(goal), miss)
+        below = np.where(miss < 0, point, below)
+        above = np.where(miss > 0, point, above)
+        step = -miss * np.exp(np.log(size) - log_slope())
+        moved = point + step
+        last = np.abs(miss) <= _LAST_STEP
+        length = np.abs(step)
+        newton = (moved >= below) & (moved <= above) & np.isfinite(moved)
+        stray = ~newton | (~last & (length > 0.9 * previous))
+        if stray.any():
+            moved = np.where(stray, np.where(last, point, _split(below, above)), moved)
+        previous = np.where(stray, np.inf, length)
+        stuck = moved == point
+        point = np.where(active, moved, point)
+        active = active & ~last & ~stuck & ~np.isnan(miss)
+        if not active.any():
+            break
+    return np.where(finite, point, target)
+
+
+def _split(below: Array, above: Array) -> Array:
+    """A point inside each bracket, reaching outward where one side is open."""
+    low, high = np.arcsinh(below), np.arcsinh(above)
+    middle = np.where(high - low < 1.0, 0.5 * (below + above), np.sinh(0.5 * (low + high)))
+    middle = np.where(np.isinf(high), np.sinh(np.minimum(low + 1.0 + np.abs(low), 709.0)), middle)
+    return np.where(np.isinf(low), np.sinh(np.maximum(high - 1.0 - np.abs(high), -709.0)), middle)
