@@ -1,0 +1,57 @@
+"""What a fit's status means, in words."""
+
+import math
+from collections.abc import Sequence
+
+from lifemath.arrays import Array
+from lifemath.distributions.parameters import Parameter
+from lifemath.estimation.verdict import Kind
+
+_NO_ERRORS = "so there are no standard errors"
+
+
+def explain(kind: Kind, parameters: Sequence[Parameter], drift: Array) -> str:
+    named = [(p, heading) for p, heading in zip(parameters, drift, strict=True) if heading]
+    running = listing([f"{p.name} runs to {_end(p, heading)}" for p, heading in named])
+    running = running or "the parameters run to the edge of their domains"
+    if kind is Kind.CONVERGED:
+        return "A verified interior optimum, the best found."
+    if kind is Kind.BOUNDARY:
+        return (
+            f"The fit keeps improving as {running}. There is no interior optimum, {_NO_ERRORS}. "
+            "The parameters are the best point reached: trust the curve that they describe, not "
+            "their values. Try a simpler model, or fix one of these parameters."
+        )
+    if kind is Kind.SPIKE:
+        return (
+            f"The likelihood is unbounded: the density becomes an infinite spike on an observed "
+            f"time as {running}, and no finite optimum was found, {_NO_ERRORS}. Do not use these "
+            "parameters. Fix one of them, try a simpler model, or add failures."
+        )
+    if kind is Kind.NOT_IDENTIFIABLE:
+        return (
+            f"The data do not determine {listing([p.name for p, _ in named])}: other values fit "
+            f"equally well, {_NO_ERRORS}. Fix one of them, or use a model with fewer parameters."
+        )
+    return (
+        f"The search stopped at a point that it could not verify as an optimum, {_NO_ERRORS}. "
+        "Try a simpler model, fix a parameter, or give a start."
+    )
+
+
+def explain_redundancy(involved: Sequence[str], pins: dict[str, float]) -> str:
+    held = listing([f"{name} at {value:g}" for name, value in pins.items()])
+    return (
+        f"No data can separate {listing(involved)}: different values give the same curve, "
+        f"{_NO_ERRORS}. This fit holds {held}. Fix that yourself to get standard errors for the "
+        "rest."
+    )
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def _end(parameter: Parameter, heading: float) -> str:
+    end = parameter.upper if heading > 0 else parameter.lower
+    return {math.inf: "infinity", -math.inf: "minus infinity"}.get(end, f"{end:g}")

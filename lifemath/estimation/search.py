@@ -1,0 +1,121 @@
+"""The search for the best optimum of each replicate, with no starting values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifemath.arrays import Array, Indices, Mask
+from lifemath.estimation.newton import Walkers, descend
+from lifemath.estimation.starts import central_start, scattered_starts
+from lifemath.estimation.surface import Surface
+from lifemath.estimation.verdict import Kind, is_spike, judge, looks_stationary, polish
+
+_THINNED_WIDTH = 300
+_ROUGH_TOLERANCE = 1e-5
+_ROUNDS = (5, 5, 8, 12, 20, 30)
+# A row goes on while this many more rounds at its present pace would bring it to the lead.
+_PATIENCE = 12.0
+_SAME_POINT = 0.1
+_CONTENDER = 0.02
+_TIE = 1e-8
+
+
+@dataclass
+class Optima:
+    """Judged points, sorted by replicate and then from best to worst."""
+
+    walkers: Walkers
+    kind: Array
+    drift: Array
+
+    def __getitem__(self, index: Indices | Mask) -> "Optima":
+        return Optima(self.walkers[index], self.kind[index], self.drift[index])
+
+    @property
+    def winners(self) -> "Optima":
+        return self[np.flatnonzero(np.diff(self.walkers.rows, prepend=-1))]
+
+
+def refine(surface: Surface, starts: Array, rows: Indices) -> Optima:
+    """The optimum reached from one start for each row."""
+    walkers = _walkers(surface, starts, rows)
+    polish(surface, walkers)
+    verdicts = judge(surface, walkers)
+    return Optima(walkers, verdicts.kind, verdicts.drift)
+
+
+def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optima:
+    """The best point for each of `rows`, and its other optima. `hints` are extra starts."""
+    rough = Surface(surface.criterion.thinned(_THINNED_WIDTH), surface.coordinates)
+    if not surface.dimension or surface.has_one_optimum:
+        start = surface.reduce(central_start(surface.coordinates, rows))
+        if rough.criterion is not surface.criterion:
+            start = refine(rough, start, rows).walkers.point[:, None]
+        optima = refine(surface, start, rows)
+        if not surface.dimension or (optima.kind == Kind.CONVERGED).all():
+            return optima
+    scored, kept = _effort(len(surface.coordinates.free))
+    starts = scattered_starts(rough, rows, scored, kept)
+    if hints is not None:
+        starts = np.concatenate((starts, surface.reduce(hints)), axis=1)
+    walkers = _explore(rough, _walkers(rough, starts, rows), len(rows))
+    if rough.criterion is not surface.criterion:
+        walkers.value = surface(walkers.point[:, None], walkers.rows)[:, 0]
+    walkers.wake()
+    polish(surface, walkers)
+    verdicts = judge(surface, walkers)
+    # A spike never wins, and a verified optimum wins a tie.
+    score = walkers.value - _TIE * (verdicts.kind == Kind.CONVERGED)
+    order = np.lexsort((score, verdicts.kind == Kind.SPIKE, score == np.inf, walkers.rows))
+    return Optima(walkers, verdicts.kind, verdicts.drift)[order]
+
+
+def _effort(parameters: int) -> tuple[int, int]:
+    """How many points to score, and from how many of them to descend."""
+    return {1: (21, 4), 2: (84, 7), 3: (168, 10), 4: (336, 14)}.get(
+        parameters, (150 * parameters, 5 * parameters)
+    )
+
+
+def _walkers(surface: Surface, starts: Array, rows: Indices) -> Walkers:
+    count = starts.shape[0] * starts.shape[1]
+    return Walkers.at(
+        starts.reshape(count, surface.dimension).copy(),
+        surface(starts, rows).ravel(),
+        np.repeat(rows, starts.shape[1]),
+    )
+
+
+def _explore(surface: Surface, walkers: Walkers, replicates: int) -> Walkers:
+    """Descend roughly from every start, and keep the rows that deserve a polish."""
+    shape = (replicates, len(walkers.rows) // replicates)
+    kept = np.ones(shape, dtype=np.bool_)
+    spiked = np.zeros(shape, dtype=np.bool_)
+    for number, budget in enumerate(_ROUNDS):
+        before = walkers.value.reshape(shape).copy()
+        descend(surface, walkers, budget=budget, tolerance=_ROUGH_TOLERANCE, floor=surface.floor)
+        value = walkers.value.reshape(shape)
+        kept &= ~_is_repeat(walkers.point.reshape(*shape, -1), value, kept)
+        suspect = np.flatnonzero(kept.ravel() & ~looks_stationary(walkers))
+        if suspect.size:
+            spiked.ravel()[suspect] = is_spike(surface, walkers[suspect])
+        behind = value - np.where(spiked, np.inf, value).min(axis=1, keepdims=True)
+        hopeless = (behind > _PATIENCE * (before - value) + _CONTENDER) & (number > 0)
+        walkers.stop((~kept | spiked | hopeless).ravel())
+        if not walkers.moving.any():
+            break
+    optimum = looks_stationary(walkers, stride=0.2).reshape(shape)
+    order = np.argsort(np.where(kept & ~spiked, value, np.inf), axis=1)
+    leading = (np.argsort(order, axis=1) < 2) & (behind <= _CONTENDER) & ~spiked
+    finalists = kept & (leading | optimum)
+    # The lowest point stays whatever it is: it may be the only result, or a spike to report.
+    finalists[np.arange(replicates), value.argmin(axis=1)] = True
+    return walkers[finalists.ravel()]
+
+
+def _is_repeat(point: Array, value: Array, kept: Mask) -> Mask:
+    """Which rows stand next to a better one of the same replicate."""
+    rank = np.argsort(np.argsort(value, axis=1), axis=1)
+    close = np.abs(point[:, :, None] - point[:, None, :]).max(axis=-1) < _SAME_POINT
+    repeat: Mask = (close & kept[:, None, :] & (rank[:, None, :] < rank[:, :, None])).any(axis=2)
+    return repeat

@@ -1,0 +1,93 @@
+"""Where a search begins: points spread over the parameters, each then matched to the data."""
+
+from functools import cache
+
+import numpy as np
+
+from lifemath.arrays import Array, Indices, Real
+from lifemath.distributions.parameters import Role
+from lifemath.estimation.coordinates import Coordinates
+from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, pick
+from lifemath.estimation.surface import Surface
+
+# The landmark that each point passes through. Matching an extreme finds the optima in which a
+# smooth model imitates a threshold.
+_ANCHORS = (MIDDLE, MIDDLE, FIRST, MIDDLE, FIRST, MIDDLE, LAST)
+_SEPARATION = 2.0
+
+
+def central_start(coordinates: Coordinates, rows: Indices) -> Array:
+    """One point for each row, with the spread and the median of its data."""
+    origin = np.zeros((len(rows), 1, len(coordinates.free)))
+    return _matched(coordinates, origin, rows, np.array([MIDDLE]), 1.0)
+
+
+def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) -> Array:
+    """The `kept` best well-separated points of `scored`, for each row."""
+    coordinates = surface.coordinates
+    cloud = _cloud(len(coordinates.free), scored)
+    index = np.arange(scored)
+    anchors = np.array(_ANCHORS)[index % len(_ANCHORS)]
+    points = np.broadcast_to(cloud, (len(rows), *cloud.shape))
+    points = surface.reduce(_matched(coordinates, points, rows, anchors, (index % 3 < 2)[:, None]))
+    scores = surface(points, rows)
+    each = np.arange(len(rows))
+    chosen = np.empty((len(rows), kept, surface.dimension))
+    # Crowding is a handicap and not a ban, so that there are always enough points.
+    ranks = np.where(scores < np.inf, np.argsort(np.argsort(scores, axis=1), axis=1), 1e9)
+    for turn in range(kept):
+        anchor = _ANCHORS[turn % len(_ANCHORS)]
+        best = (ranks + scored * (anchors != anchor)).argmin(axis=1)
+        chosen[:, turn] = points[each, best]
+        gap = points - chosen[:, turn, None]
+        ranks += 2 * scored * (np.vecdot(gap, gap) < _SEPARATION**2)
+        ranks[each, best] += 1e6
+    return chosen
+
+
+@cache
+def _cloud(dimension: int, count: int) -> Array:
+    """The origin and a low-discrepancy set, half of it within 3 of the origin and half within 8.
+
+    This is the additive recurrence on the generalised golden ratio. It covers as evenly as
+    Sobol points do here, and spares every worker the import of scipy.stats.
+    """
+    ratio = 2.0
+    for _ in range(50):
+        ratio = (1.0 + ratio) ** (1.0 / (dimension + 1))
+    index = np.arange(count)[:, None]
+    unit: Array = (0.5 + index * ratio ** -np.arange(1.0, dimension + 1)) % 1.0
+    return (2.0 * unit - 1.0) * np.where(index < count // 2, 3.0, 8.0)
+
+
+def _matched(
+    coordinates: Coordinates, points: Array, rows: Indices, anchors: Indices, reshaped: Real
+) -> Array:
+    """Stretch the `reshaped` points to the data's spread, then move all onto their anchors."""
+    family, free = coordinates.family, coordinates.free
+    time = pick(coordinates.landmarks.time, rows)
+    cdf = pick(coordinates.landmarks.cdf, rows)
+
+    def log_quantiles(values: dict[str, Real], p: Array) -> Array:
+        chain = family.build(*values.values())
+        return chain.log_time_at(chain.law.quantile(p))
+
+    signs = [{Role.SHARPNESS: 1.0, Role.SPREAD: -1.0}.get(p.role, 0.0) for p in free]
+    if any(signs):
+        flanks = log_quantiles(coordinates.values(points, rows), cdf[:, None, [LOW, HIGH]])
+        wanted = np.log(time[:, None, HIGH, None] / time[:, None, LOW, None])
+        excess = np.log((flanks[..., 1:] - flanks[..., :1]) / wanted)
+        points = points + np.where(np.isfinite(excess), excess, 0.0) * reshaped * signs
+    if not family.has_scale:
+        return points
+    values = coordinates.values(points, rows)
+    log_factor = np.log(time[:, anchors, None]) - log_quantiles(values, cdf[:, anchors, None])
+    for parameter in free:
+        value, unit = values[parameter.name], parameter.unit
+        if parameter.role is Role.LOG_LOCATION:
+            values[parameter.name] = value + log_factor
+        elif unit:
+            power = values[unit] if isinstance(unit, str) else unit
+            values[parameter.name] = value * np.exp(power * log_factor)
+    moved = coordinates.points(values, rows)
+    return np.where(np.isfinite(moved).all(axis=-1, keepdims=True), moved, points)

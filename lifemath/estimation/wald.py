@@ -1,0 +1,90 @@
+"""Standard errors and Wald intervals from the observed information."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from lifemath.arrays import Array, Real
+from lifemath.distributions.parameters import Parameter
+from lifemath.estimation.newton import Walkers
+from lifemath.estimation.sample import pick
+from lifemath.estimation.surface import Surface
+
+_STEP = 1e-6
+
+
+def coordinate_factor(surface: Surface, walkers: Walkers) -> Array:
+    """For each row, a matrix L such that L L' is the covariance of the full coordinates."""
+    errors = 1.0 / np.sqrt(walkers.curvature)
+    if surface.solved is None:
+        return walkers.axes * errors[:, None]
+    # The solved power follows the other parameters, and has a variance of its own besides.
+    count, free = errors.shape
+    factor = np.zeros((count, free + 1, free + 1))
+    factor[:, surface.solved, free] = pick(surface.criterion.sample.failures, walkers.rows) ** -0.5
+    if free:
+        spokes = (walkers.axes * walkers.steps[:, None]).transpose(0, 2, 1)
+        around = walkers.point[:, None] + np.concatenate((spokes, -spokes), axis=1)
+        full = surface.evaluate(around, walkers.rows)[1]
+        slopes = (full[:, :free] - full[:, free:]) * (0.5 * errors / walkers.steps)[..., None]
+        factor[..., :free] = slopes.transpose(0, 2, 1)
+    return factor
+
+
+def unconstrained_factor(surface: Surface, walkers: Walkers, full: Array) -> Array:
+    """The same for the free parameters, each on its unconstrained scale."""
+    coordinates = surface.coordinates
+    free = len(coordinates.free)
+    unit = _STEP * np.eye(free)
+    values = coordinates.values(full[:, None] + np.vstack((unit, -unit)), walkers.rows)
+    around = np.concatenate([unconstrain(p, values[p.name]) for p in coordinates.free], axis=-1)
+    jacobian = (around[:, :free] - around[:, free:]).transpose(0, 2, 1) / (2.0 * _STEP)
+    return jacobian @ coordinate_factor(surface, walkers)
+
+
+def unconstrain(parameter: Parameter, value: Real) -> Array:
+    if parameter.lower == -math.inf:
+        return np.asarray(value)
+    if parameter.upper == math.inf:
+        return np.log(value - parameter.lower)
+    return np.log((value - parameter.lower) / (parameter.upper - value))
+
+
+def constrain(parameter: Parameter, free: Real) -> Array:
+    if parameter.lower == -math.inf:
+        return np.asarray(free)
+    if parameter.upper == math.inf:
+        return parameter.lower + np.exp(free)
+    return parameter.lower + (parameter.upper - parameter.lower) * special.expit(free)
+
+
+def _slope(parameter: Parameter, value: Array) -> Array:
+    """The derivative of `constrain`."""
+    if parameter.lower == -math.inf:
+        return np.ones_like(value)
+    return (value - parameter.lower) * (
+        1.0
+        if parameter.upper == math.inf
+        else (parameter.upper - value) / (parameter.upper - parameter.lower)
+    )
+
+
+def slopes(parameters: Sequence[Parameter], estimates: Array) -> Array:
+    """What turns errors on the unconstrained scales into errors of the parameters."""
+    return np.stack([_slope(p, estimates[:, j]) for j, p in enumerate(parameters)], axis=1)
+
+
+def wald_intervals(
+    parameters: Sequence[Parameter], estimates: Array, factor: Array, level: float
+) -> Array:
+    """Shape (rows, parameters, 2). Built on the unconstrained scale, so always in range."""
+    reach = -special.ndtri(0.5 * (1.0 - level)) * np.linalg.norm(factor, axis=2)
+    return np.stack(
+        [
+            constrain(p, unconstrain(p, estimates[:, j, None]) + reach[:, j, None] * [-1.0, 1.0])
+            for j, p in enumerate(parameters)
+        ],
+        axis=1,
+    )
