@@ -51,6 +51,15 @@ class Axis(ABC):
     def inverse(self, v: Array) -> Array:
         return np.exp(self.log_inverse(v))
 
+    @property
+    def log_unit(self) -> Real:
+        """The log of a natural unit of time."""
+        return 0.0
+
+    def log_in_units(self, v: Array) -> Array:
+        """`log_inverse` less `log_unit`, without the rounding of their sum."""
+        return self.log_inverse(v)
+
 
 # Beyond this shape, the rounding of log x alone would cost more than 1e-12 in the far tail.
 _SHARP = 4.0
@@ -79,7 +88,14 @@ class LogAxis(Axis):
         return self.shape * log_ratio, lambda: np.log(self.shape) - times.log
 
     def log_inverse(self, v: Array) -> Array:
-        return v / self.shape + self.log_scale
+        return self.log_in_units(v) + self.log_unit
+
+    @property
+    def log_unit(self) -> Real:
+        return self.log_scale
+
+    def log_in_units(self, v: Array) -> Array:
+        return v / self.shape
 
     def growth(self) -> Ends:
         shape, log_scale = float(self.shape), float(self.log_scale)
@@ -98,9 +114,14 @@ class FlexibleAxis(Axis):
         return rising - falling, lambda: np.log(rising + falling) - times.log
 
     def log_inverse(self, v: Array) -> Array:
-        log_late, log_early = np.log(self.late), np.log(self.early)
-        width = 2.0 * np.sqrt(self.late) * np.sqrt(self.early)
-        result: Array = 0.5 * (log_early - log_late) + np.arcsinh(v / width)
+        return self.log_in_units(v) + self.log_unit
+
+    @property
+    def log_unit(self) -> Real:
+        return 0.5 * (np.log(self.early) - np.log(self.late))
+
+    def log_in_units(self, v: Array) -> Array:
+        result: Array = np.arcsinh(v / (2.0 * np.sqrt(self.late) * np.sqrt(self.early)))
         return result
 
     def growth(self) -> Ends:

@@ -59,12 +59,13 @@ class Chain:
         return z, lambda: sum((log_slope() for log_slope in slopes), first())
 
     def time_at(self, z: Array) -> Array:
-        return self.axis.inverse(self._unwind(z))
+        return self.axis.inverse(self.unwind(z))
 
     def log_time_at(self, z: Array) -> Array:
-        return self.axis.log_inverse(self._unwind(z))
+        return self.axis.log_inverse(self.unwind(z))
 
-    def _unwind(self, z: Array) -> Array:
+    def unwind(self, z: Array) -> Array:
+        """The variate of the axis at z."""
         for link in reversed(self.links):
             z = link.inverse(z)
         return z

@@ -59,7 +59,7 @@ class Growth:
         if self.log_of:
             return self.log_of
         depth = self._leading_depth()
-        if not self.level and depth and _compare(self.powers, _unit(depth)) == 0:
+        if not self.level and depth and compare_powers(self.powers, _unit(depth)) == 0:
             return Growth((0.0,) * (depth - 1) + (_exp(self.log_c),), math.nan)
         return replace(self, level=self.level + 1)
 
@@ -67,7 +67,7 @@ class Growth:
         """The limit of this divided by t (depth 0), log t (depth 1), log log t (depth 2)..."""
         if self.level:
             return math.inf if self.log().over(depth + 1) > 1 else 0.0
-        order = _compare(self.powers, _unit(depth))
+        order = compare_powers(self.powers, _unit(depth))
         return _exp(self.log_c) if order == 0 else math.inf if order > 0 else 0.0
 
     @property
@@ -96,7 +96,7 @@ def _unit(depth: int) -> tuple[float, ...]:
     return (0.0,) * depth + (1.0,)
 
 
-def _compare(first: tuple[float, ...], second: tuple[float, ...]) -> int:
+def compare_powers(first: tuple[float, ...], second: tuple[float, ...]) -> int:
     for a, b in zip_longest(first, second, fillvalue=0.0):
         if not math.isclose(a, b, rel_tol=_SAME):
             return 1 if a > b else -1
