@@ -1,0 +1,1 @@
+"""Samples: those sent in a request and those built in."""

@@ -1,0 +1,1 @@
+"""The catalogue, and the functions and measures of one distribution."""

@@ -1,0 +1,1 @@
+"""Fitting one distribution to one sample, as a job."""

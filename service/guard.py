@@ -1,0 +1,58 @@
+"""Refuses cross-site browser requests and oversized bodies before any route sees them."""
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service.problems import ProblemError
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
+        self._app = app
+        self._max_body_bytes = max_body_bytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        app = self._app
+        if scope["type"] == "http":
+            headers = dict(scope["headers"])
+            length = headers.get(b"content-length", b"")
+            if _is_cross_site(scope["method"], headers):
+                detail = "Requests made by pages of other sites are refused. Call from a server."
+                app = ProblemError(403, detail).response()
+            elif not length.isdigit():
+                receive = self._counting(receive)
+            elif int(length) > self._max_body_bytes:
+                app = self._too_large().response()
+        await app(scope, receive, send)
+
+    def _counting(self, receive: Receive) -> Receive:
+        """Apply the limit to a body whose length was not declared."""
+        received = 0
+
+        async def counted() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > self._max_body_bytes:
+                raise self._too_large()
+            return message
+
+        return counted
+
+    def _too_large(self) -> ProblemError:
+        return ProblemError(
+            413,
+            f"The body is larger than the limit of {self._max_body_bytes:,} bytes. "
+            "Send less, or raise LIFEMATH_MAX_BODY_BYTES.",
+        )
+
+
+def _is_cross_site(method: str, headers: dict[bytes, bytes]) -> bool:
+    # Bodies need no content type, so any web page could post one without a CORS preflight.
+    site = headers.get(b"sec-fetch-site")
+    if site is not None:
+        follows_link = method == "GET" and headers.get(b"sec-fetch-dest") == b"document"
+        return site not in {b"same-origin", b"none"} and not follows_link
+    origin = headers.get(b"origin")
+    if origin is None:
+        return False
+    return origin.partition(b"://")[2].lower() != headers.get(b"host", b"?").lower()

@@ -1,0 +1,103 @@
+"""Turns every exception that reaches the application into a problem."""
+
+import difflib
+import logging
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.routing import Route
+
+from lifemath.errors import InputError
+from service.problems import MAX_FAULTS, Location, ProblemError, all_invalid, invalid
+
+logger = logging.getLogger(__name__)
+
+_OBJECT_EXPECTED = "Input should be a JSON object"
+_PLAINER_MESSAGES = {
+    "missing": "This field is required. Add it",
+    "model_type": _OBJECT_EXPECTED,
+    "model_attributes_type": _OBJECT_EXPECTED,
+    "dict_type": _OBJECT_EXPECTED,
+    "list_type": "Input should be an array, such as [1, 2]",
+}
+
+
+def as_problem(error: Exception) -> ProblemError:
+    """The problem that a client should see for an exception."""
+    match error:
+        case ProblemError():
+            return error
+        case InputError():
+            return invalid(("body", *error.loc), error.message)
+        case RequestValidationError():
+            return validation_problem(error.errors())
+        case HTTPException():
+            return ProblemError(error.status_code, error.detail, headers=error.headers)
+        case ClientDisconnect():
+            return ProblemError(400, "The connection closed before the whole body arrived.")
+        case OperationalError():
+            logger.error("The database failed: %s", error.orig)
+            detail = "The job database is unavailable. Try again shortly."
+            return ProblemError(503, detail, headers={"Retry-After": "5"})
+    return ProblemError(500, "The service failed unexpectedly. Its log has the cause.")
+
+
+def validation_problem(errors: Sequence[Mapping[str, Any]], prefix: Location = ()) -> ProblemError:
+    faults = []
+    for error in errors[:MAX_FAULTS]:
+        loc = (*prefix, *error["loc"])
+        if field := error.get("ctx", {}).get("field"):
+            loc = (*loc, field)
+        faults.append((loc, _PLAINER_MESSAGES.get(error["type"], error["msg"])))
+    return all_invalid(faults)
+
+
+def _routing_problem(request: Request) -> ProblemError:
+    """Say which methods the path takes or, if it has none, which path was probably meant."""
+    path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
+    routes = [route for route in request.app.routes if isinstance(route, Route)]
+    methods = {m for route in routes if route.path_regex.match(path) for m in route.methods or ()}
+    if methods:
+        allowed = ", ".join(sorted(methods))
+        detail = f"This path does not take {request.method}. Use {allowed}."
+        return ProblemError(405, detail, headers={"Allow": allowed})
+    path = path[:200]
+    candidates = {_fill(route.path, path) for route in routes}
+    nearest = difflib.get_close_matches(path, candidates, n=1, cutoff=0.7)
+    guess = f"Did you mean {nearest[0]}? " if nearest else ""
+    return ProblemError(404, f"There is no route {path}. {guess}/docs lists them all.")
+
+
+def _fill(template: str, path: str) -> str:
+    """Put the segments of `path` in the placeholders of `template`."""
+    given = dict(enumerate(path.split("/")))
+    return "/".join(
+        (given.get(index) or segment) if segment.startswith("{") else segment
+        for index, segment in enumerate(template.split("/"))
+    )
+
+
+async def _handle(request: Request, error: Exception) -> Response:
+    if not isinstance(error, ProblemError) and getattr(error, "status_code", 0) in {404, 405}:
+        error = _routing_problem(request)
+    return as_problem(error).response()
+
+
+EXCEPTION_HANDLERS: dict[type[Exception], Callable[..., Coroutine[Any, Any, Response]]] = (
+    dict.fromkeys(
+        (
+            HTTPException,
+            RequestValidationError,
+            InputError,
+            ClientDisconnect,
+            OperationalError,
+            Exception,
+        ),
+        _handle,
+    )
+)

@@ -1,0 +1,1 @@
+"""Durable jobs: their store, their scheduler and the worker processes."""

@@ -1,0 +1,1 @@
+"""Alembic migrations, run when the service starts. A released one never changes."""

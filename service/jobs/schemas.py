@@ -1,0 +1,64 @@
+"""Jobs on the wire."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+import orjson
+from fastapi import Path, Query
+from pydantic import BaseModel, Field
+
+from service.jobs.job import Job, JobState
+from service.problems import Problem
+
+JobId = Annotated[str, Path(alias="id", description="The `id` given when the job was started.")]
+Wait = Annotated[
+    float,
+    Query(
+        ge=0,
+        le=120,
+        description="Answer as soon as the job ends, or after this many seconds.",
+        examples=[30],
+    ),
+]
+
+
+class JobSummary(BaseModel):
+    """A job without its result."""
+
+    id: str
+    kind: str
+    state: JobState
+    progress: float = Field(ge=0, le=1)
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: Problem | None = Field(description="Why the job failed.")
+
+
+class JobPage(BaseModel):
+    jobs: list[JobSummary]
+    next_cursor: str | None = Field(description="The `cursor` of the next page, if there is one.")
+
+
+def summary_of(job: Job) -> dict[str, Any]:
+    return {
+        "id": job.id,
+        "kind": job.kind,
+        "state": job.state,
+        "progress": job.progress,
+        "created_at": _timestamp(job.created_at),
+        "started_at": _timestamp(job.started_at),
+        "finished_at": _timestamp(job.finished_at),
+        "error": orjson.Fragment(job.error or "null"),
+    }
+
+
+def with_result(job: Job) -> dict[str, Any]:
+    return {**summary_of(job), "result": orjson.Fragment(job.result or "null")}
+
+
+def _timestamp(seconds: float | None) -> str | None:
+    if seconds is None:
+        return None
+    moment = datetime.fromtimestamp(seconds, UTC)
+    return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")

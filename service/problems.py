@@ -1,0 +1,115 @@
+"""Errors as RFC 9457 problems."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import orjson
+from fastapi import HTTPException, Response
+from pydantic import BaseModel, Field
+
+PROBLEM_MEDIA_TYPE = "application/problem+json"
+MAX_FAULTS = 20
+_MAX_NAME_LENGTH = 100
+_MAX_MESSAGE_LENGTH = 2000
+
+# Python's own phrases for 413 and 422 depend on its version.
+_TITLES = {
+    400: "Bad Request",
+    403: "Forbidden",
+    404: "Not Found",
+    405: "Method Not Allowed",
+    413: "Content Too Large",
+    422: "Unprocessable Content",
+    429: "Too Many Requests",
+    500: "Internal Server Error",
+    503: "Service Unavailable",
+}
+
+Location = Sequence[str | int]
+
+
+class Fault(BaseModel):
+    """One thing wrong with the input."""
+
+    loc: list[str | int] = Field(
+        description="`body`, `query` or `path`, then the way to the value. Indices start at 0."
+    )
+    message: str
+
+
+class Problem(BaseModel):
+    """An error, as RFC 9457 defines it."""
+
+    type: str
+    title: str
+    status: int
+    detail: str = Field(description="What is wrong, where, and what to do.")
+    errors: list[Fault] = Field(default_factory=list, description="Present for invalid input.")
+
+
+class ProblemError(HTTPException):
+    """Raised anywhere under a route to answer with a problem."""
+
+    def __init__(
+        self,
+        status: int,
+        detail: str,
+        faults: Sequence[tuple[Location, str]] = (),
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(status, detail, headers)
+        self.faults = faults
+
+    def document(self) -> dict[str, Any]:
+        document: dict[str, Any] = {
+            "type": "about:blank",
+            "title": _TITLES.get(self.status_code, "Error"),
+            "status": self.status_code,
+            "detail": _clip(self.detail, _MAX_MESSAGE_LENGTH),
+        }
+        if self.faults:
+            document["errors"] = [
+                {"loc": _clip_location(loc), "message": _clip(message, _MAX_MESSAGE_LENGTH)}
+                for loc, message in self.faults
+            ]
+        return document
+
+    def response(self) -> Response:
+        body = orjson.dumps(self.document())
+        return Response(body, self.status_code, self.headers, PROBLEM_MEDIA_TYPE)
+
+
+def invalid(loc: Location, message: str) -> ProblemError:
+    return all_invalid([(loc, message)])
+
+
+def all_invalid(faults: Sequence[tuple[Location, str]]) -> ProblemError:
+    shown = faults[:MAX_FAULTS]
+    detail = " ".join(f"{_spell(loc)}: {message.rstrip('.')}." for loc, message in shown)
+    return ProblemError(422, detail.replace("?.", "?"), shown)
+
+
+def not_found(parameter: str, message: str) -> ProblemError:
+    return ProblemError(404, message, [(("path", parameter), message)])
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that can answer with these problems."""
+    return {status: {"model": Problem, "description": _TITLES[status]} for status in statuses}
+
+
+def _spell(loc: Location) -> str:
+    """Write ("body", "data", "time", 4) as data.time[4]."""
+    parts = _clip_location(loc[1:] or loc)
+    return "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in parts).removeprefix(".")
+
+
+def _clip_location(loc: Location) -> list[str | int]:
+    return [_clip(p, _MAX_NAME_LENGTH) if isinstance(p, str) else int(p) for p in loc[:10]]
+
+
+def _clip(text: str, length: int) -> str:
+    """Make text that quotes the input short, and valid as UTF-8."""
+    if len(text) > length:
+        text = f"{text[: length // 2]}…{text[-length // 2 :]}"
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,59 @@
+"""The router that every feature uses, which applies the conventions for requests."""
+
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
+
+from lifemath.errors import suggest
+from service.parsing import parse_json
+from service.problems import Problem, invalid
+from service.state import state_of
+
+
+class _JsonRequest(Request):
+    """A request whose body is JSON, whatever its content type says."""
+
+    def __init__(self, request: Request) -> None:
+        scope = request.scope
+        scope["headers"] = [header for header in scope["headers"] if header[0] != b"content-type"]
+        super().__init__(scope, request.receive)
+
+    async def json(self) -> Any:
+        return parse_json(await self.body(), state_of(self)["settings"].max_points)
+
+
+class _StrictRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        query_names = [parameter.alias for parameter in self.dependant.query_params]
+
+        async def handle_strictly(request: Request) -> Response:
+            if self.body_field is not None:
+                request = _JsonRequest(request)
+            # A route outside the schema has no fixed parameters, and checks its own.
+            if request.scope["query_string"] and self.include_in_schema:
+                for name in request.query_params:
+                    if name not in query_names:
+                        remedy = suggest(name, query_names) or "This route takes none."
+                        raise invalid(("query", name), f"Unknown query parameter. {remedy}")
+            return await handle(request)
+
+        return handle_strictly
+
+
+def _operation_id(route: APIRoute) -> str:
+    first, *rest = route.name.split("_")
+    return first + "".join(word.capitalize() for word in rest)
+
+
+def feature_router(tag: str, prefix: str = "") -> APIRouter:
+    return APIRouter(
+        prefix=prefix,
+        tags=[tag],
+        route_class=_StrictRoute,
+        strict_content_type=False,
+        generate_unique_id_function=_operation_id,
+        responses={"default": {"model": Problem, "description": "Any other error"}},
+    )

@@ -1,0 +1,30 @@
+"""What lives as long as the application, and how a route reaches it."""
+
+from typing import TypedDict, cast
+
+from fastapi import Request
+
+from service.jobs.manager import JobManager
+from service.problems import invalid
+from service.settings import Settings
+
+
+class State(TypedDict):
+    settings: Settings
+    jobs: JobManager
+
+
+def state_of(request: Request) -> State:
+    # A plain call, because each FastAPI dependency costs as much as a small evaluation.
+    return cast("State", request.scope["state"])
+
+
+def check_points(request: Request, count: int, *loc: str) -> None:
+    """Refuse a body field that holds, or asks for, more values than the service allows."""
+    limit = state_of(request)["settings"].max_points
+    if count > limit:
+        raise invalid(
+            ("body", *loc),
+            f"{count:,} values are more than the limit of {limit:,}. "
+            "Use fewer, or raise LIFEMATH_MAX_POINTS.",
+        )

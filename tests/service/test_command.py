@@ -1,0 +1,56 @@
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from tests.service.support import ROOT, answer
+
+README = (ROOT / "README.md").read_text()
+
+
+def python(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, *arguments],
+        cwd=ROOT,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=60,
+        check=False,
+    )
+
+
+def test_help_does_not_load_the_numerical_libraries():
+    run = python("-X", "importtime", "-m", "service", "serve", "--help")
+    assert run.returncode == 0
+    assert "The port to listen on" in run.stdout
+    assert "typer" in run.stderr
+    assert not re.search("scipy|numpy|fastapi", run.stderr)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("LIFEMATH_WORKERS", "0"), ("LIFEMATH_DATA_DIR", "README.md/data")]
+)
+def test_a_bad_setting_is_named(name, value):
+    run = python("-m", "service", "serve", "--port", "0", **{name: value})
+    assert run.returncode == 2
+    assert name in run.stderr
+    assert "Traceback" not in run.stderr
+
+
+def test_the_readmes_curl_commands(client):
+    commands = re.findall(r"^curl .*", README.replace("\\\n", ""), re.MULTILINE)
+    assert commands
+    for command in commands:
+        _, _, url, _, body = shlex.split(command)
+        document = answer(client.post(url.removeprefix("localhost:8000"), content=body))
+        assert document.get("values") or document["result"]["status"] == "converged"
+
+
+def test_the_readmes_python():
+    (code,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
+    run = python("-W", "error", "-c", code)
+    assert "converged" in run.stdout, run.stderr
