@@ -85,8 +85,7 @@ def invalid(loc: Location, message: str) -> ProblemError:
 
 def all_invalid(faults: Sequence[tuple[Location, str]]) -> ProblemError:
     shown = faults[:MAX_FAULTS]
-    detail = " ".join(f"{_spell(loc)}: {message.rstrip('.')}." for loc, message in shown)
-    return ProblemError(422, detail.replace("?.", "?"), shown)
+    return ProblemError(422, " ".join(_sentence(*fault) for fault in shown), shown)
 
 
 def not_found(parameter: str, message: str) -> ProblemError:
@@ -96,6 +95,14 @@ def not_found(parameter: str, message: str) -> ProblemError:
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that can answer with these problems."""
     return {status: {"model": Problem, "description": _TITLES[status]} for status in statuses}
+
+
+def _sentence(loc: Location, message: str) -> str:
+    """The message, led by the place unless it begins by naming it."""
+    place = _spell(loc)
+    subject, _, rest = message.partition(" ")
+    text = f"{place} {rest}" if f".{place}".endswith(f".{subject}") else f"{place}: {message}"
+    return text if text.endswith((".", "?")) else f"{text}."
 
 
 def _spell(loc: Location) -> str:

@@ -110,7 +110,7 @@ class Moments(BaseModel):
     variance: ExtendedFloat | None
     sd: ExtendedFloat | None
     skewness: ExtendedFloat | None
-    kurtosis: ExtendedFloat | None
+    kurtosis: ExtendedFloat | None = Field(description="Not the excess: 3 for a normal law.")
     orders: list[float] = Field(description="Those of `raw`, `central` and `cumulants`.")
     raw: list[ExtendedFloat | None]
     central: list[ExtendedFloat | None]
