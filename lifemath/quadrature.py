@@ -20,6 +20,9 @@ from lifemath.estimates import ROUNDING, Estimate
 # From n log odds to log|g| and the sign of g, both with a row of n values for each function g.
 Integrand = Callable[[Array], tuple[Array, Array]]
 
+# Each row may need panels of its own, and pays for those of the others.
+ROWS_AT_ONCE = 16
+
 # Panels are intervals of u, where the log odds are pi sinh(u). The last edge is at 1e18.
 _EDGES = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 12.0, 41.0)
 _POINTS = 24
@@ -42,7 +45,7 @@ def _lobatto_rule() -> tuple[Array, Array, Array]:
     inner = top.deriv().roots().real
     inner -= top.deriv()(inner) / top.deriv(2)(inner)
     nodes = np.concatenate(([-1.0], inner, [1.0]))
-    basis = legendre.legvander(nodes, _POINTS - 1)
+    basis = legendre.legvander(nodes, _POINTS - 1).astype(np.float64)
     weights = basis[:, -1] ** -2.0
     return 0.5 * (nodes + 1.0), weights / weights.sum(), _POINTS * basis[:, -2:]
 
@@ -87,8 +90,9 @@ def _first_panels(reach: float) -> _Panels:
 def expect(integrand: Integrand, reach: float = math.inf) -> list[Estimate]:
     """The expectation of each row of `integrand`. The caller has made sure that they all exist.
 
-    The rows share their nodes, and a panel is split until it is smooth for all of them. Give
-    `reach` if the integrand is lost to rounding beyond those log odds: the rest is extrapolated.
+    The rows share their nodes, and a panel is split until it is smooth for all of them, so give
+    `ROWS_AT_ONCE` at most. Give `reach` if the integrand is lost to rounding beyond those log
+    odds: the rest is extrapolated.
     """
     panels = _first_panels(reach)
     logs, signs = panels.evaluate(integrand)
@@ -128,5 +132,4 @@ def _may_hide_a_peak(relative: Array) -> Mask:
     rise, fall = steps[..., :-1], steps[..., 1:]
     drop = np.maximum(rise, -fall)
     tall = relative[..., 1:-1] + drop > -_NEGLIGIBLE
-    hiding: Mask = ((rise > 0) & (fall < 0) & (drop > _STEEP) & tall).any(axis=(0, 2))
-    return hiding
+    return np.asarray(((rise > 0) & (fall < 0) & (drop > _STEEP) & tall).any(axis=(0, 2)))

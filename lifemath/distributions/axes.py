@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from decimal import Context, Decimal
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +64,10 @@ class Axis(ABC):
 
 # Beyond this shape, the rounding of log x alone would cost more than 1e-12 in the far tail.
 _SHARP = 4.0
+# The same holds where v is a difference of two terms beyond this size.
+_CANCELLING = 30.0
+# For constants that need more digits than a float has.
+_FINE = Context(prec=40)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +87,22 @@ class LogAxis(Axis):
         if isinstance(self.shape, float):
             if self.shape == 1:
                 return log_ratio, lambda: -times.log
-            if self.shape > _SHARP and isinstance(self.scale, float):
-                near = np.log1p((times.x - self.scale) / self.scale)
+            if self.shape > _SHARP and self._anchor:
+                scale, residue = self._anchor
+                near = np.log1p((times.x - scale) / scale) + residue
                 log_ratio = np.where(np.abs(log_ratio) < 1.0, near, log_ratio)
         return self.shape * log_ratio, lambda: np.log(self.shape) - times.log
+
+    @cached_property
+    def _anchor(self) -> tuple[float, float] | None:
+        """A float at or beside the scale, and the log of its ratio to the scale."""
+        if isinstance(self.scale, float):
+            return self.scale, 0.0
+        log_scale = self.log_scale
+        if not (isinstance(log_scale, float) and _CANCELLING / self.shape < abs(log_scale) < 700):
+            return None
+        scale = math.exp(log_scale)
+        return scale, float(_FINE.subtract(_FINE.ln(Decimal(scale)), Decimal(log_scale)))
 
     def log_inverse(self, v: Array) -> Array:
         return self.log_in_units(v) + self.log_unit
@@ -111,14 +128,31 @@ class FlexibleAxis(Axis):
 
     def forward(self, times: Times) -> Mapped:
         rising, falling = self.late * times.x, self.early / times.x
-        return rising - falling, lambda: np.log(rising + falling) - times.log
+        if self._root:
+            root, residue = self._root
+            v = (times.x - root - residue) * (self.late + self.late * root / times.x)
+        else:
+            v = rising - falling
+        return v, lambda: np.log(rising + falling) - times.log
+
+    @cached_property
+    def _root(self) -> tuple[float, float] | None:
+        """Where v is 0, as a float and what that leaves over, if the two terms are large there."""
+        late, early = self.late, self.early
+        if not (isinstance(late, float) and isinstance(early, float)):
+            return None
+        if not _CANCELLING**2 < late * early < math.inf:
+            return None
+        root = _FINE.sqrt(_FINE.divide(Decimal(early), Decimal(late)))
+        return float(root), float(_FINE.subtract(root, Decimal(float(root))))
 
     def log_inverse(self, v: Array) -> Array:
         return self.log_in_units(v) + self.log_unit
 
     @property
     def log_unit(self) -> Real:
-        return 0.5 * (np.log(self.early) - np.log(self.late))
+        result: Real = 0.5 * (np.log(self.early) - np.log(self.late))
+        return result
 
     def log_in_units(self, v: Array) -> Array:
         result: Array = np.arcsinh(v / (2.0 * np.sqrt(self.late) * np.sqrt(self.early)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ from lifemath.errors import InputError
 from lifemath.estimates import Estimate
 from lifemath.measures.divergence import Convergence, singularities
 from lifemath.measures.variable import Variable, subtract
-from lifemath.quadrature import expect
+from lifemath.quadrature import ROWS_AT_ONCE, expect
 
 MOST_ORDERS = 200
 LARGEST_ORDER = 200
@@ -148,19 +149,18 @@ class _Table:
         self, powers: Sequence[float], count: int, offset: Estimate
     ) -> tuple[list[Estimate], list[Estimate]]:
         """E[X^r] for each power, and E[(X - median - offset)^k] for k from 1 to `count`."""
-        if not (powers or count):
-            return [], []
         exponents = np.array([*powers, *range(1, count + 1)], dtype=float)[:, None]
         source = [0] * len(powers) + [1] * count
-        odd = exponents % 2 == 1
 
-        def integrand(odds: Array) -> tuple[Array, Array]:
+        def integrand(rows: slice, odds: Array) -> tuple[Array, Array]:
             x, gap = self._variable.at(odds)
             gap = subtract(gap, offset.log_size, math.copysign(1.0, offset.digits))
-            logs, signs = np.array((x[0], gap[0]))[source], np.array((x[1], gap[1]))[source]
-            return exponents * logs, np.where(odd, signs, 1.0)
+            logs, signs = np.array(((x[0], gap[0]), (x[1], gap[1]))).take(source[rows], axis=1)
+            return exponents[rows] * logs, np.where(exponents[rows] % 2 == 1, signs, 1.0)
 
-        found = expect(integrand, self._reach)
+        found: list[Estimate] = []
+        for start in range(0, len(source), ROWS_AT_ONCE):
+            found += expect(partial(integrand, slice(start, start + ROWS_AT_ONCE)), self._reach)
         return found[: len(powers)], found[len(powers) :]
 
     def _in_time(self, moment: Estimate, order: float) -> Estimate:

@@ -27,7 +27,13 @@ class _Normal(Law):
         return np.copysign(log_large - log_small, z), lambda: -LOG_ROOT_2PI - log_scaled - log_large
 
     def from_odds(self, odds: Array) -> Array:
-        return np.copysign(special.ndtri_exp(-softplus(np.abs(odds))), odds)
+        log_tail = -softplus(np.abs(odds))
+        z = special.ndtri_exp(log_tail)
+        # Far out SciPy's inverse has only 12 digits, and one Newton step restores the rest.
+        far = (z < -10.0) & (z > -1e100)
+        if far.any():
+            z = np.where(far, z + (special.log_ndtr(z) - log_tail) / (z + 1.0 / z), z)
+        return np.copysign(z, odds)
 
     def tails(self, variate: Ends) -> Ends:
         def tail(growth: Growth) -> Growth:
