@@ -105,7 +105,7 @@ def test_central_moments_and_cumulants(model):
 
 @pytest.mark.parametrize(
     ("alpha", "theta", "power", "order"),
-    [(1e-6, 1e-6, 1, 1), (1e-6, 1e-6, 1e-6, -1), (1e6, 1e6, 1e-6, 2), (1e-6, 1e-6, 2000, 21)],
+    [(1e-6, 1e-6, 1, 1), (1e-6, 1e-6, 1e-6, -1), (1e6, 1e6, 1e-6, 2), (0.6, 2e-10, 17918, 147.5)],
 )
 def test_sharp_bends_and_second_peaks(alpha, theta, power, order):
     """Over v = theta x - alpha/x, where x bends at 0. The last case has its mass beyond that."""
@@ -119,7 +119,7 @@ def test_sharp_bends_and_second_peaks(alpha, theta, power, order):
         return x**order * power * y * mp.exp(power * log_rest) / mp.expm1(y)
 
     bend = [10.0**k for k in range(-6, 0)]
-    cuts = [-5, -3, -2, -1.5, -1, 0, *bend, *(-b for b in bend), 0.03, 0.3]
+    cuts = [-5, -3, -2, -1.5, -1, 0, *bend, *(-b for b in bend), 0.005, 0.02, 0.04, 0.3]
     cuts += [10.0**k for k in range(9) if 10.0**k * power <= 1e4]
     guess = mp.fsum(integrand(mp.mpf(cut)) for cut in cuts)
     expected = guess * mp.quad(lambda v: integrand(v) / guess, sorted(cuts))
