@@ -1,7 +1,8 @@
 """Array types, and the checks that turn a caller's numbers into them."""
 
 from collections.abc import Callable
-from numbers import Integral, Real as RealNumber
+from numbers import Integral
+from numbers import Real as RealNumber
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

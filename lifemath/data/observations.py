@@ -64,4 +64,6 @@ def _counts(values: ArrayLike, rows: int) -> Array:
     count = _column(values, "count", rows)
     whole = (count >= 0) & (count <= _MOST_UNITS) & (count == np.floor(count))
     reject(~whole, count, ("data", "count"), "a count is a whole number of units, 0 or more.")
+    if count.sum() > _MOST_UNITS:
+        raise InputError("The counts add up to more than 2^53 units.", ("data", "count"))
     return count

@@ -48,7 +48,7 @@ class Coordinates:
 
     def values(self, points: Array, rows: Indices) -> dict[str, Real]:
         """Every parameter, with shape (rows, points, 1), in the family's order."""
-        values: dict[str, Real] = dict.fromkeys(self.family.names, math.nan) | self.fixed
+        values: dict[str, Real] = {n: self.fixed.get(n, math.nan) for n in self.family.names}
         shifted = points + pick(self._offsets, rows)
         positive = np.exp(shifted)
         for column, name in enumerate(self.names):
@@ -56,8 +56,8 @@ class Coordinates:
         for column, parameter in enumerate(self.free):
             point = shifted[..., column : column + 1]
             if isinstance(parameter.unit, str):
-                log_unit = values[parameter.unit] * pick(self._log_unit, rows)
-                values[parameter.name] = np.exp(point + log_unit)
+                origin, step = self._powered(values[parameter.unit], rows)
+                values[parameter.name] = np.exp(origin + step * point)
             elif parameter.role is Role.LOG_LOCATION:
                 away = pick(self._spread, rows) * np.sinh(point)
                 values[parameter.name] = pick(self._log_unit, rows) + away
@@ -69,7 +69,8 @@ class Coordinates:
         for parameter in self.free:
             value = values[parameter.name]
             if isinstance(parameter.unit, str):
-                columns.append(np.log(value) - values[parameter.unit] * pick(self._log_unit, rows))
+                origin, step = self._powered(values[parameter.unit], rows)
+                columns.append((np.log(value) - origin) / step)
             elif parameter.role is Role.LOG_LOCATION:
                 away = value - pick(self._log_unit, rows)
                 columns.append(np.arcsinh(away / pick(self._spread, rows)))
@@ -81,13 +82,21 @@ class Coordinates:
             points[..., index : index + 1] = column
         return points - pick(self._offsets, rows)
 
+    def _powered(self, power: Real, rows: Indices) -> tuple[Array, Array]:
+        """The origin and the step of the log of a parameter that is scale^power.
+
+        Its coordinate follows log(scale) where the power is large, and its own log where that is
+        small. The ridges toward both limits are then straight.
+        """
+        return power * pick(self._log_unit, rows), 1.0 + power * pick(self._spread, rows)
+
     def offset(self, column: int, rows: Indices) -> Array:
         """The log of a positive parameter at the origin."""
         return pick(self._offsets, rows)[..., column]
 
     def overshoot(self, points: Array, values: Mapping[str, Real]) -> Array:
         """How far each coordinate is past its wall, or its parameter past the range of floats."""
-        past = np.abs(points) - self.walls
+        past: Array = np.abs(points) - self.walls
         for column, parameter in enumerate(self.free):
             if isinstance(parameter.unit, str):
                 entry = past[..., column : column + 1]

@@ -129,7 +129,7 @@ class FitPlan:
         ]
         kind = Kind(int(optima.kind[0]))
         objective = float(surface.criterion(surface.chain(full[:1], _ONLY_ROW), _ONLY_ROW)[0, 0])
-        status, message = kind.status, explain(kind, coordinates.free, optima.drift[0])
+        status, message = kind.status, explain(kind, coordinates.free, optima.drift[0], found[0])
         warnings = []
         if redundancy.pins and kind is not Kind.SPIKE:
             warnings += [] if kind is Kind.CONVERGED else [message]
@@ -188,7 +188,10 @@ class FitPlan:
         return (
             dict(zip(names, errors, strict=True)),
             {name: Interval(*pair) for name, pair in zip(names, ends, strict=True)},
-            {n: dict(zip(names, row, strict=True)) for n, row in zip(names, covariance, strict=True)},
+            {
+                n: dict(zip(names, row, strict=True))
+                for n, row in zip(names, covariance, strict=True)
+            },
         )
 
 

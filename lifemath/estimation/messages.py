@@ -1,7 +1,7 @@
 """What a fit's status means, in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from lifemath.arrays import Array
 from lifemath.distributions.parameters import Parameter
@@ -10,8 +10,20 @@ from lifemath.estimation.verdict import Kind
 _NO_ERRORS = "so there are no standard errors"
 
 
-def explain(kind: Kind, parameters: Sequence[Parameter], drift: Array) -> str:
-    named = [(p, heading) for p, heading in zip(parameters, drift, strict=True) if heading]
+def explain(
+    kind: Kind, parameters: Sequence[Parameter], drift: Array, params: Mapping[str, float]
+) -> str:
+    # Where a unit's power runs away, the parameter goes where the data's unit takes it.
+    named = [
+        (
+            p,
+            params[p.name] - 1.0
+            if isinstance(p.unit, str) and _is_extreme(params[p.name])
+            else way,
+        )
+        for p, way in zip(parameters, drift, strict=True)
+        if way
+    ]
     running = listing([f"{p.name} runs to {_end(p, heading)}" for p, heading in named])
     running = running or "the parameters run to the edge of their domains"
     if kind is Kind.CONVERGED:
@@ -50,6 +62,10 @@ def explain_redundancy(involved: Sequence[str], pins: dict[str, float]) -> str:
 
 def listing(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def _is_extreme(value: float) -> bool:
+    return not 1e-15 < value < 1e15
 
 
 def _end(parameter: Parameter, heading: float) -> str:

@@ -16,6 +16,10 @@ from lifemath.arrays import Array, Indices, Mask
 
 Function = Callable[[Array, Indices], Array]
 
+# A coordinate beyond this is a parameter a million times from its natural size.
+FAR = 14.0
+
+_RIDGE_TOLERANCE = 2e-6
 # A stencil step should change the value by this share of its size: far above rounding, and far
 # inside the range where it is quadratic.
 _STENCIL_RISE = 1e-8
@@ -78,6 +82,11 @@ class Walkers:
     @property
     def moving(self) -> Mask:
         return ~self.settled & (self.failures < _MOST_FAILURES) & (self.value < np.inf)
+
+    def around(self, reach: Array) -> Array:
+        """The points at `reach` along each axis, and then those as far back."""
+        spokes = (self.axes * reach[:, None]).transpose(0, 2, 1)
+        return self.point[:, None] + np.concatenate((spokes, -spokes), axis=1)
 
     def stop(self, which: Mask) -> None:
         self.failures[which] = _MOST_FAILURES
@@ -145,8 +154,13 @@ def _step(function: Function, walkers: Walkers, tolerance: float, floor: float) 
     grown = np.minimum(np.maximum(2.5 * taken, 0.5 * walkers.radius), _WIDEST_RADIUS)
     judged = trusted & ~blocked
     walkers.radius = np.where(better, grown, np.where(judged, shrunk, walkers.radius))
-    enough = np.maximum(tolerance, noise)
-    walkers.failures = np.where(gain > noise, 0.0, walkers.failures + np.where(judged, 1.0, 0.5))
+    # Far out on a ridge the last millionth is not worth the walk, and is soon lost in rounding.
+    adrift = _RIDGE_TOLERANCE * (
+        (np.abs(walkers.point).max(axis=1) > FAR) & (walkers.stride > 0.05)
+    )
+    enough = np.maximum(np.maximum(tolerance, adrift), noise)
+    stalled = gain <= np.maximum(noise, 0.1 * adrift)
+    walkers.failures = (walkers.failures + np.where(judged, 1.0, 0.5)) * stalled
     walkers.settled = judged & (walkers.promise < enough) & (gain < 4.0 * enough)
 
 
@@ -205,5 +219,5 @@ def _stencil(free: int) -> tuple[Array, Array]:
     for index, (i, j) in enumerate(pairs, start=free):
         bend[[index, i, j], i, j] = bend[[index, i, j], j, i] = 0.5, -0.5, -0.5
     slope = 0.5 * np.eye(len(half), free)
-    bend = bend.reshape(len(half), -1)
-    return np.vstack((half, -half)), np.block([[slope, bend], [-slope, bend]])
+    flat = bend.reshape(len(half), -1)
+    return np.vstack((half, -half)), np.block([[slope, flat], [-slope, flat]])

@@ -74,11 +74,10 @@ class FitResult:
         for name, value in self.params.items():
             ends = intervals.get(name)
             rows.append([name, value, errors.get(name), ends and ends.lower, ends and ends.upper])
-        criteria = self.criteria
+        criteria, size = self.criteria, f"{self.failures} failures among {self.units} units"
         return "\n".join(
             [
-                f"{self.distribution} by {self.method}, {self.failures} failures among "
-                f"{self.units} units: {self.status}",
+                f"{self.distribution} by {self.method} on {size}: {self.status}",
                 self.message,
                 "",
                 table(["parameter", "estimate", "std error", f"{share} from", "to"], rows),

@@ -17,7 +17,7 @@ _ROUNDS = (5, 5, 8, 12, 20, 30)
 _PATIENCE = 12.0
 _SAME_POINT = 0.1
 _CONTENDER = 0.02
-_TIE = 1e-8
+_TIE = 1e-7
 
 
 @dataclass
@@ -65,9 +65,19 @@ def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optim
     polish(surface, walkers)
     verdicts = judge(surface, walkers)
     # A spike never wins, and a verified optimum wins a tie.
-    score = walkers.value - _TIE * (verdicts.kind == Kind.CONVERGED)
-    order = np.lexsort((score, verdicts.kind == Kind.SPIKE, score == np.inf, walkers.rows))
+    score = _score(walkers) - _TIE * (verdicts.kind == Kind.CONVERGED)
+    last = verdicts.kind == Kind.SPIKE
+    if surface.criterion.sample.width == 1:
+        # With one distinct time, any unfinished descent is on its way to the spike.
+        last = verdicts.kind == Kind.BOUNDARY
+    order = np.lexsort((score, last, score == np.inf, walkers.rows))
     return Optima(walkers, verdicts.kind, verdicts.drift)[order]
+
+
+def _score(walkers: Walkers) -> Array:
+    """The value, with ties on a ridge going to the most moderate parameters."""
+    score: Array = walkers.value + 1e-9 * np.abs(walkers.point).max(axis=1)
+    return score
 
 
 def _effort(parameters: int) -> tuple[int, int]:
@@ -105,7 +115,7 @@ def _explore(surface: Surface, walkers: Walkers, replicates: int) -> Walkers:
         if not walkers.moving.any():
             break
     optimum = looks_stationary(walkers, stride=0.2).reshape(shape)
-    order = np.argsort(np.where(kept & ~spiked, value, np.inf), axis=1)
+    order = np.argsort(np.where(kept & ~spiked, _score(walkers).reshape(shape), np.inf), axis=1)
     leading = (np.argsort(order, axis=1) < 2) & (behind <= _CONTENDER) & ~spiked
     finalists = kept & (leading | optimum)
     # The lowest point stays whatever it is: it may be the only result, or a spike to report.

@@ -23,26 +23,44 @@ def central_start(coordinates: Coordinates, rows: Indices) -> Array:
 
 
 def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) -> Array:
-    """The `kept` best well-separated points of `scored`, for each row."""
+    """`kept` good and varied points out of `scored`, for each row.
+
+    Half are the best that are well apart. Those can all lie on one broad plateau, so the others
+    are each the best of their own region, however poor.
+    """
     coordinates = surface.coordinates
     cloud = _cloud(len(coordinates.free), scored)
     index = np.arange(scored)
     anchors = np.array(_ANCHORS)[index % len(_ANCHORS)]
     points = np.broadcast_to(cloud, (len(rows), *cloud.shape))
-    points = surface.reduce(_matched(coordinates, points, rows, anchors, (index % 3 < 2)[:, None]))
+    points = surface.reduce(
+        _matched(coordinates, points, rows, anchors, np.sign(index % 3)[:, None])
+    )
     scores = surface(points, rows)
     each = np.arange(len(rows))
     chosen = np.empty((len(rows), kept, surface.dimension))
+    greedy = kept // 2
+    regions = _regions(len(coordinates.free), scored, kept - greedy)
     # Crowding is a handicap and not a ban, so that there are always enough points.
     ranks = np.where(scores < np.inf, np.argsort(np.argsort(scores, axis=1), axis=1), 1e9)
     for turn in range(kept):
-        anchor = _ANCHORS[turn % len(_ANCHORS)]
-        best = (ranks + scored * (anchors != anchor)).argmin(axis=1)
+        elsewhere = (
+            anchors != _ANCHORS[turn % len(_ANCHORS)] if turn < greedy else regions != turn - greedy
+        )
+        best = (ranks + scored * elsewhere).argmin(axis=1)
         chosen[:, turn] = points[each, best]
         gap = points - chosen[:, turn, None]
         ranks += 2 * scored * (np.vecdot(gap, gap) < _SEPARATION**2)
         ranks[each, best] += 1e6
     return chosen
+
+
+@cache
+def _regions(dimension: int, count: int, regions: int) -> Indices:
+    """For each point of the cloud, the nearest of its first few, of which one is the origin."""
+    cloud = _cloud(dimension, count)
+    nearest: Indices = np.linalg.norm(cloud[:, None] - cloud[:regions], axis=2).argmin(axis=1)
+    return nearest
 
 
 @cache
@@ -56,8 +74,8 @@ def _cloud(dimension: int, count: int) -> Array:
     for _ in range(50):
         ratio = (1.0 + ratio) ** (1.0 / (dimension + 1))
     index = np.arange(count)[:, None]
-    unit: Array = (0.5 + index * ratio ** -np.arange(1.0, dimension + 1)) % 1.0
-    return (2.0 * unit - 1.0) * np.where(index < count // 2, 3.0, 8.0)
+    unit = (0.5 + index * ratio ** -np.arange(1.0, dimension + 1)) % 1.0
+    return np.asarray((2.0 * unit - 1.0) * np.where(index < count // 2, 3.0, 8.0))
 
 
 def _matched(

@@ -40,7 +40,7 @@ class Surface:
             full = np.zeros((*points.shape[:2], self.dimension + 1))
             full[..., self._moving] = points
         values = self.coordinates.values(full, rows)
-        result = np.empty(points.shape[:2])
+        result: Array = np.empty(points.shape[:2])
         log_power = np.empty_like(result)
         if self.solved is not None:
             values[self.coordinates.names[self.solved]] = 1.0

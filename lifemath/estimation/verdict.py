@@ -11,17 +11,17 @@ import numpy as np
 
 from lifemath.arrays import Array, Mask
 from lifemath.distributions.axes import Times
-from lifemath.estimation.newton import Walkers, descend, magnitude
+from lifemath.estimation.newton import FAR, Walkers, descend, magnitude
 from lifemath.estimation.sample import pick
 from lifemath.estimation.surface import Surface
 
 TOLERANCE = 1e-10
-# A coordinate beyond this is a parameter 8,000 times from its natural size.
-FAR = 9.0
 
 _SHORT_STRIDE = 2e-2
 # Curvature that is beyond doubt: a standard error of 7 on the log scale.
 _FIRM_CURVATURE = 0.02
+# Level ground this far from the origin is a limit already reached, and not a ridge through it.
+_REMOTE = 5.0
 _CHECK_STEPS = 30.0
 _PROBES = np.array([-3.0, -0.5, 0.5, 3.0])
 _PROBE_BUDGET = 25
@@ -60,51 +60,66 @@ def looks_stationary(walkers: Walkers, stride: float = _SHORT_STRIDE) -> Mask:
 
 def judge(surface: Surface, walkers: Walkers, restarts: int = _RESTARTS) -> Verdicts:
     """Judge each row, first moving on any for which a probe finds lower ground."""
-    count = len(walkers.rows)
     full = surface.lift(walkers.point, walkers.rows)
     walled = surface.walled(full, walkers.rows)
-    far = np.sign(full) * (walled | (np.abs(full) > FAR))
-    verdicts = Verdicts(np.full(count, float(Kind.NOT_CONVERGED)), far)
-    at_wall = walled.any(axis=1)
-    firm = ~at_wall & _is_firm(surface, walkers)
-    verdicts.kind[firm] = Kind.CONVERGED
+    bowl, firm = _test_bowl(surface, walkers, looks_stationary(walkers) & ~walled.any(axis=1))
+    kind = np.where(firm, float(Kind.CONVERGED), float(Kind.NOT_CONVERGED))
+    verdicts = Verdicts(kind, np.zeros_like(full))
     if firm.all():
         return verdicts
-    finite = walkers.value < np.inf
-    verdicts.kind[at_wall & finite] = Kind.BOUNDARY
-    spiked = ~firm & finite & is_spike(surface, walkers)
-    verdicts.kind[spiked] = Kind.SPIKE
-    doubtful = np.flatnonzero(~firm & ~at_wall & ~spiked & finite)
-    if doubtful.size:
-        probed = walkers[doubtful]
-        found = _probe(surface, probed, full[doubtful], restarts)
-        walkers[doubtful] = probed
-        verdicts.kind[doubtful], verdicts.drift[doubtful] = found.kind, found.drift
+    doubtful = ~firm & (walkers.value < np.inf)
+    spiked = doubtful & is_spike(surface, walkers)
+    gone = doubtful & ~bowl & (walled | (np.abs(full) > FAR)).any(axis=1)
+    kind[gone], kind[spiked] = Kind.BOUNDARY, Kind.SPIKE
+    if (gone | spiked).any():
+        verdicts.drift = np.sign(full) * (walled | _runaways(surface, walkers, full))
+    index = np.flatnonzero(doubtful & ~gone & ~spiked)
+    if index.size:
+        probed = walkers[index]
+        found = _probe(surface, probed, full[index], bowl[index], restarts)
+        walkers[index] = probed
+        kind[index], verdicts.drift[index] = found.kind, found.drift
     return verdicts
 
 
-def _is_firm(surface: Surface, walkers: Walkers) -> Mask:
-    """Whether the surface is a clear quadratic bowl, well beyond the stencil."""
-    firm = looks_stationary(walkers) & (walkers.curvature > _FIRM_CURVATURE).all(axis=1)
-    if not surface.dimension or not firm.any():
-        return firm
+def _test_bowl(surface: Surface, walkers: Walkers, stationary: Mask) -> tuple[Mask, Mask]:
+    """Whether the measured curvature is real, and whether it leaves no doubt of an optimum.
+
+    Well beyond the stencil, a true bowl rises as the curvature predicts. The apparent curvature
+    of a bent ridge predicts 900 times too little, and that of rounding noise far too much.
+    """
+    if not surface.dimension or not stationary.any():
+        return stationary, stationary
     reach = _CHECK_STEPS * walkers.steps
-    spokes = (walkers.axes * reach[:, None]).transpose(0, 2, 1)
-    around = walkers.point[:, None] + np.concatenate((spokes, -spokes), axis=1)
-    rises = surface(around, walkers.rows) - walkers.value[:, None]
+    rises = surface(walkers.around(reach), walkers.rows) - walkers.value[:, None]
     ratios = rises / np.tile(0.5 * walkers.curvature * reach**2, 2)
-    return firm & ((ratios > 0.6) & (ratios < 1.6)).all(axis=1)
+    bowl = stationary & ((rises > 0) & (ratios > 0.2) & (ratios < 60.0)).all(axis=1)
+    exact = ((ratios > 0.6) & (ratios < 1.6)).all(axis=1)
+    return bowl, bowl & exact & (walkers.curvature > _FIRM_CURVATURE).all(axis=1)
 
 
-def _probe(surface: Surface, walkers: Walkers, full: Array, restarts: int) -> Verdicts:
+def _runaways(surface: Surface, walkers: Walkers, full: Array) -> Mask:
+    """The coordinates that are far out, and that move along a flat axis."""
+    if not surface.dimension:
+        return np.abs(full) > FAR
+    ahead = walkers.around(walkers.steps)[:, : surface.dimension]
+    travel = np.abs(surface.evaluate(ahead, walkers.rows)[1] - full[:, None])
+    flat = np.abs(walkers.curvature) < 1e-3
+    flat[:, 0] = True
+    moved = (flat[..., None] & (travel > 0.05 * travel.max(axis=2, keepdims=True))).any(axis=1)
+    size = np.abs(full)
+    named: Mask = (moved & (size > _REMOTE)) | (size == size.max(axis=1, keepdims=True))
+    return named
+
+
+def _probe(surface: Surface, walkers: Walkers, full: Array, bowl: Mask, restarts: int) -> Verdicts:
     """Step both ways along the flattest axis, and minimise across it at each stop."""
     count, stops = len(walkers.rows), len(_PROBES)
     starts = walkers.point[:, None] + _PROBES[:, None] * walkers.axes[:, None, :, 0]
-    rows = np.repeat(walkers.rows, stops)
     probes = Walkers.at(
         starts.reshape(count * stops, -1),
         surface(starts, walkers.rows).ravel(),
-        rows,
+        np.repeat(walkers.rows, stops),
         np.repeat(walkers.axes[:, :, 1:], stops, axis=0),
     )
     probes.steps = np.repeat(walkers.steps[:, 1:], stops, axis=0)
@@ -114,29 +129,30 @@ def _probe(surface: Surface, walkers: Walkers, full: Array, restarts: int) -> Ve
     # A probe that is still falling proves a rise only if it cannot fall much further.
     unspent = np.where(probes.settled, 0.0, 10.0 * probes.promise).reshape(count, stops)
     rose = (rises - unspent > margin) | (rises == np.inf)
-    each = np.arange(count)
-    lowest = each * stops + rises.argmin(axis=1)
-    fell = rises.min(axis=1) < -margin[:, 0]
-
-    outward = each * stops + np.where(rises[:, 0] < rises[:, -1], 0, stops - 1)
+    fell = np.asarray((rises < -margin).any(axis=1))
+    level = rises <= margin
+    each = np.arange(count) * stops
+    outward = each + np.where(rises[:, 0] < rises[:, -1], 0, stops - 1)
     travel = surface.lift(probes.point[outward], walkers.rows) - full
-    moved = np.abs(travel) > 0.02 * np.abs(travel).max(axis=1, keepdims=True)
-    far = np.abs(full) > FAR
-    level = np.abs(rises) <= margin
-    one_sided = (rose[:, 0] & (rises[:, -1] <= margin[:, 0])) | (
-        rose[:, -1] & (rises[:, 0] <= margin[:, 0])
-    )
-    ridge = level[:, 1] & level[:, 2] & ~fell
-    edge = one_sided & ~fell | far.any(axis=1) & ~(rose[:, 1] & rose[:, 2] & walkers.settled)
+    plateau = level[:, 1] | level[:, 2]
+    remote = np.abs(full) > _REMOTE
+    one_sided = (rose[:, 0] & level[:, -1]) | (rose[:, -1] & level[:, 0])
     kind = np.select(
-        [looks_stationary(walkers) & rose[:, 1] & rose[:, 2] & ~fell, edge, ridge],
-        [Kind.CONVERGED, Kind.BOUNDARY, Kind.NOT_IDENTIFIABLE],
+        [
+            fell,
+            bowl & rose[:, 1] & rose[:, 2],
+            one_sided | (plateau & remote.any(axis=1)),
+            plateau,
+        ],
+        [Kind.NOT_CONVERGED, Kind.CONVERGED, Kind.BOUNDARY, Kind.NOT_IDENTIFIABLE],
         Kind.NOT_CONVERGED,
     )
-    heading = np.sign(travel) * (moved & (one_sided | ~edge)[:, None])
-    verdicts = Verdicts(kind.astype(float), np.where(far & edge[:, None], np.sign(full), heading))
+    moved = np.abs(travel) > 0.05 * np.abs(travel).max(axis=1, keepdims=True)
+    reached = ((kind == Kind.BOUNDARY) & ~one_sided)[:, None]
+    drift = np.where(reached, np.sign(full) * remote, np.sign(travel) * moved)
+    verdicts = Verdicts(kind.astype(float), drift)
     if restarts and fell.any():
-        best = probes[lowest[fell]]
+        best = probes[(each + rises.argmin(axis=1))[fell]]
         restarted = Walkers.at(best.point, best.value, best.rows, walkers.axes[fell])
         restarted.steps = walkers.steps[fell]
         polish(surface, restarted)

@@ -11,6 +11,7 @@ from lifemath.distributions.parameters import Parameter
 from lifemath.estimation.newton import Walkers
 from lifemath.estimation.sample import pick
 from lifemath.estimation.surface import Surface
+from lifemath.logspace import expit
 
 _STEP = 1e-6
 
@@ -25,9 +26,7 @@ def coordinate_factor(surface: Surface, walkers: Walkers) -> Array:
     factor = np.zeros((count, free + 1, free + 1))
     factor[:, surface.solved, free] = pick(surface.criterion.sample.failures, walkers.rows) ** -0.5
     if free:
-        spokes = (walkers.axes * walkers.steps[:, None]).transpose(0, 2, 1)
-        around = walkers.point[:, None] + np.concatenate((spokes, -spokes), axis=1)
-        full = surface.evaluate(around, walkers.rows)[1]
+        full = surface.evaluate(walkers.around(walkers.steps), walkers.rows)[1]
         slopes = (full[:, :free] - full[:, free:]) * (0.5 * errors / walkers.steps)[..., None]
         factor[..., :free] = slopes.transpose(0, 2, 1)
     return factor
@@ -57,7 +56,7 @@ def constrain(parameter: Parameter, free: Real) -> Array:
         return np.asarray(free)
     if parameter.upper == math.inf:
         return parameter.lower + np.exp(free)
-    return parameter.lower + (parameter.upper - parameter.lower) * special.expit(free)
+    return parameter.lower + (parameter.upper - parameter.lower) * expit(free)
 
 
 def _slope(parameter: Parameter, value: Array) -> Array:
