@@ -8,7 +8,7 @@ from fastapi_offline import FastAPIOffline
 
 from service import health
 from service.datasets import routes as datasets
-from service.distributions import catalogue, functions, measures
+from service.distributions import catalogue, functions, measures, pairs
 from service.fits import routes as fits
 from service.guard import Guard
 from service.handlers import EXCEPTION_HANDLERS
@@ -22,7 +22,7 @@ from service.settings import Settings
 from service.state import State
 
 # Paths are tried in order, so the cheapest and most frequent requests come first.
-_FEATURES = (functions, fits, health, measures, catalogue, datasets, jobs)
+_FEATURES = (functions, fits, health, measures, pairs, catalogue, datasets, jobs)
 _JOB_KINDS = (fits.FIT,)
 
 
