@@ -10,7 +10,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.growth import LINEAR, Ends
-from lifemath.logspace import Mapped
+from lifemath.logspace import Mapped, expit, softplus
 
 
 class Times:
@@ -42,8 +42,8 @@ class Axis(ABC):
     def forward(self, times: Times) -> Mapped: ...
 
     @abstractmethod
-    def log_inverse(self, v: Array) -> Array:
-        """The log of the time at v, finite even where the time itself overflows."""
+    def log_in_units(self, v: Array) -> Array:
+        """`log_inverse` less `log_unit`, without the rounding of their sum."""
 
     @abstractmethod
     def growth(self) -> Ends:
@@ -52,14 +52,18 @@ class Axis(ABC):
     def inverse(self, v: Array) -> Array:
         return np.exp(self.log_inverse(v))
 
+    def log_slope_at(self, v: Array) -> Real:
+        """The log of dv/dx at v, where the time itself may round to an end, or overflow."""
+        return self.forward(Times.from_log(self.log_inverse(v)))[1]()
+
     @property
     def log_unit(self) -> Real:
         """The log of a natural unit of time."""
         return 0.0
 
-    def log_in_units(self, v: Array) -> Array:
-        """`log_inverse` less `log_unit`, without the rounding of their sum."""
-        return self.log_inverse(v)
+    def log_inverse(self, v: Array) -> Array:
+        """The log of the size of the time at v, finite even where the time itself overflows."""
+        return self.log_in_units(v) + self.log_unit
 
 
 # Beyond this shape, the rounding of log x alone would cost more than 1e-12 in the far tail.
@@ -104,9 +108,6 @@ class LogAxis(Axis):
         scale = math.exp(log_scale)
         return scale, float(_FINE.subtract(_FINE.ln(Decimal(scale)), Decimal(log_scale)))
 
-    def log_inverse(self, v: Array) -> Array:
-        return self.log_in_units(v) + self.log_unit
-
     @property
     def log_unit(self) -> Real:
         return self.log_scale
@@ -146,9 +147,6 @@ class FlexibleAxis(Axis):
         root = _FINE.sqrt(_FINE.divide(Decimal(early), Decimal(late)))
         return float(root), float(_FINE.subtract(root, Decimal(float(root))))
 
-    def log_inverse(self, v: Array) -> Array:
-        return self.log_in_units(v) + self.log_unit
-
     @property
     def log_unit(self) -> Real:
         result: Real = 0.5 * (np.log(self.early) - np.log(self.late))
@@ -160,3 +158,101 @@ class FlexibleAxis(Axis):
 
     def growth(self) -> Ends:
         return LINEAR.scaled(math.log(self.early)).exp(), LINEAR.scaled(math.log(self.late)).exp()
+
+
+@dataclass(frozen=True, eq=False)
+class LinearAxis(Axis):
+    """v = (x - mu) / sigma, on the whole real line."""
+
+    mu: Real
+    sigma: Real
+
+    @property
+    def support(self) -> tuple[Real, Real]:
+        return -math.inf, math.inf
+
+    def forward(self, times: Times) -> Mapped:
+        v = (times.x - self.mu) / self.sigma
+        return v, lambda: np.broadcast_to(-np.log(self.sigma), v.shape)
+
+    def inverse(self, v: Array) -> Array:
+        return self.mu + self.sigma * v
+
+    def log_in_units(self, v: Array) -> Array:
+        result: Array = np.log(np.abs(self.mu / self.sigma + v)) + np.log(self.sigma)
+        return result
+
+    def log_slope_at(self, v: Array) -> Real:
+        return np.broadcast_to(-np.log(self.sigma), v.shape)
+
+    def growth(self) -> Ends:
+        growth = LINEAR.scaled(-math.log(self.sigma)).exp()
+        return growth, growth
+
+
+@dataclass(frozen=True, eq=False)
+class BoundedAxis(Axis):
+    """v = log(x / (upper - x)), on (0, upper)."""
+
+    upper: Real = 1.0
+
+    @property
+    def support(self) -> tuple[Real, Real]:
+        return 0.0, self.upper
+
+    def forward(self, times: Times) -> Mapped:
+        log_rest = np.log(np.maximum(self.upper - times.x, 0.0))
+        return times.log - log_rest, lambda: np.log(self.upper) - times.log - log_rest
+
+    def inverse(self, v: Array) -> Array:
+        return self.upper * expit(v)
+
+    def log_slope_at(self, v: Array) -> Real:
+        return softplus(v) + softplus(-v) - self.log_unit
+
+    @property
+    def log_unit(self) -> Real:
+        result: Real = np.log(self.upper)
+        return result
+
+    def log_in_units(self, v: Array) -> Array:
+        return -softplus(-v)
+
+    def growth(self) -> Ends:
+        growth = LINEAR.scaled(math.log(self.upper))
+        return growth, growth
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftedAxis(Axis):
+    """Another axis, moved later by `location`."""
+
+    axis: Axis
+    location: Real
+
+    @property
+    def support(self) -> tuple[Real, Real]:
+        lower, upper = self.axis.support
+        return lower + self.location, upper + self.location
+
+    def forward(self, times: Times) -> Mapped:
+        lower, upper = self.axis.support
+        age = np.maximum(times.x - self.location, lower)
+        if np.any(upper < math.inf):
+            # The end itself is rounded, and a cdf must still reach 1 there.
+            age = np.where(times.x >= upper + self.location, upper, age)
+        return self.axis.forward(Times(age))
+
+    def inverse(self, v: Array) -> Array:
+        return self.axis.inverse(v) + self.location
+
+    def log_in_units(self, v: Array) -> Array:
+        age = self.axis.inverse(v)
+        plain = np.isinf(age) | (self.location == 0)
+        return np.where(plain, self.axis.log_inverse(v), np.log(np.abs(age + self.location)))
+
+    def log_slope_at(self, v: Array) -> Real:
+        return self.axis.log_slope_at(v)
+
+    def growth(self) -> Ends:
+        return self.axis.growth()

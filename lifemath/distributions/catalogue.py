@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TypeVar
 
 from lifemath.distributions.family import Entry, Family, Generator, compose
+from lifemath.distributions.parameters import Role
 from lifemath.errors import InputError, UnknownNameError, quote, suggest
 
 MOST_GENERATORS = 3
@@ -18,8 +19,22 @@ _FILES = (
     "baselines.burr",
     "baselines.frechet",
     "baselines.flexible_weibull",
+    "baselines.additive_weibull",
+    "baselines.gompertz",
+    "baselines.birnbaum_saunders",
+    "baselines.lindley",
+    "baselines.half_cauchy",
+    "baselines.logistic",
+    "baselines.bounded",
+    "generators.powers",
     "generators.topp_leone",
     "generators.lindley",
+    "generators.odds",
+    "generators.transmuted",
+    "generators.generalized_transmuted",
+    "generators.alpha_power",
+    "generators.shifted",
+    "generators.limited",
 )
 
 _Kind = TypeVar("_Kind", bound=Entry)
@@ -102,8 +117,14 @@ def _parse(name: str) -> Family:
 
 def describe(name: str) -> Description:
     family = find_family(name)
-    support = "({:g}, {:g})".format(*family.support)
-    return _describe(family, family.kind, support, family.composition)
+    return _describe(family, family.kind, _support(family), family.composition)
+
+
+def _support(family: Family) -> str:
+    lower, upper = (f"{end:g}" for end in family.innermost.support)
+    upper = next((p.name for p in family.parameters if p.role is Role.UPPER_END), upper)
+    shifts = (f" + {p.name}" for p in family.parameters if p.role is Role.LOWER_END)
+    return f"({lower}, {upper}){''.join(shifts)}"
 
 
 def describe_generator(name: str) -> Description:

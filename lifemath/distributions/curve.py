@@ -23,7 +23,13 @@ class Curve:
         self.chain = chain
         self.law = chain.law
         lower, upper = chain.axis.support
-        self.support: Pair = (float(lower), float(upper))
+        self.support: Pair = (float(lower), math.inf if chain.defective else float(upper))
+
+    @cached_property
+    def ever_fails(self) -> float:
+        """F at infinity."""
+        with np.errstate(all="ignore"):
+            return float(self.law.cdf(self.chain.last_variate())[0])
 
     @cached_property
     def tails(self) -> Ends:
@@ -100,12 +106,10 @@ class Curve:
     ) -> Array:
         """A log rate at Q(p), from the exact variate: Q(p) itself may round, or overflow."""
         z = self.law.quantile(p)
-        x = self.chain.time_at(z)
-        times = Times.from_log(self.chain.log_time_at(z)) if self.support[0] == 0 else Times(x)
-        result = standard(z) + self.chain.variate(times)[1]()
+        result = standard(z) + self.chain.log_slope_at(z)
         lost = ~np.isfinite(result)
         if lost.any():
-            result[lost] = at_time(x[lost])
+            result[lost] = at_time(self.chain.time_at(z[lost]))
         return result
 
     def _log_rate(
@@ -124,8 +128,9 @@ class Curve:
             # NaN means that the variate overflowed, so deep in a tail that the limit holds.
             lost = np.isnan(result)
             at_lower, at_upper = np.log(limits())
-            result[(inside == lower) | (lost & (z < 0))] = at_lower
-            result[(inside == upper) | (lost & (z > 0))] = at_upper
+            late = self.chain.axis.forward(Times(inside))[0] > 0
+            result[(inside == lower) | (lost & ~late)] = at_lower
+            result[(inside == upper) | (lost & late)] = at_upper
             result[x < lower], result[x > upper] = np.log(outside)
         return result
 

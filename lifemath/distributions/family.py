@@ -11,6 +11,10 @@ from lifemath.distributions.parameters import Parameter, Role
 from lifemath.errors import InputError, quote, suggest
 
 POSITIVE = (0.0, math.inf)
+REAL_LINE = (-math.inf, math.inf)
+UNIT_INTERVAL = (0.0, 1.0)
+# A parameter may pass its cap by this share, since the ratio is rounded.
+CAP_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,12 +54,22 @@ class Family(Entry):
     support: tuple[float, float] = POSITIVE
     unimodal: bool = False
     composition: str | None = None
-    parts: tuple[Entry, ...] = field(default=(), repr=False)
+    inner: "Family | None" = field(default=None, repr=False)
 
     @cached_property
     def has_scale(self) -> bool:
         """Whether a change of the unit of time only changes the parameters."""
-        return any(p.unit or p.role is Role.LOG_LOCATION for p in self.parameters)
+        return any(p.unit or p.role is Role.LOCATION for p in self.parameters)
+
+    @cached_property
+    def on_real_line(self) -> bool:
+        """Whether the baseline is, as opposed to a positive one that is shifted."""
+        return self.innermost.support[0] == -math.inf
+
+    @property
+    def innermost(self) -> "Family":
+        """The baseline or named model beneath all the generators."""
+        return self.inner.innermost if self.inner else self
 
     def check(self, params: Mapping[str, object], field_name: str) -> dict[str, float]:
         """Some of the parameters, each a number inside its domain, in the family's order."""
@@ -79,6 +93,8 @@ class Family(Entry):
                     raise InputError(
                         f"{parameter.name} is {value!r}, but must lie in {parameter.domain}.", loc
                     )
+        for parameter in self.parameters:
+            _check_cap(parameter, checked, field_name)
         return checked
 
     def check_all(self, params: Mapping[str, object]) -> dict[str, float]:
@@ -93,6 +109,17 @@ class Family(Entry):
         return checked
 
 
+def _check_cap(parameter: Parameter, values: Mapping[str, float], field_name: str) -> None:
+    if parameter.cap and {parameter.name, *parameter.cap} <= values.keys():
+        value, top, bottom = (values[name] for name in (parameter.name, *parameter.cap))
+        if value * bottom > top * (1.0 + CAP_ROUNDING):
+            raise InputError(
+                f"{parameter.name} is {value!r}, but must lie in {parameter.domain}, "
+                f"which is {top / bottom:g} here.",
+                (field_name, parameter.name),
+            )
+
+
 def compose(generator: Generator, prefix: str, inner: Family) -> Family:
     """`generator` on `inner`. Its parameters come first, named `prefix.name`."""
     own = len(generator.parameters)
@@ -101,7 +128,10 @@ def compose(generator: Generator, prefix: str, inner: Family) -> Family:
         return generator.build(inner.build(*values[own:]), *values[:own])
 
     name = f"{generator.name}:{inner.name}"
-    prefixed = (replace(p, name=f"{prefix}.{p.name}") for p in generator.parameters)
+    prefixed = [p.prefixed(prefix) for p in generator.parameters]
+    moves = any(p.role is Role.LOWER_END for p in prefixed)
+    if moves and inner.on_real_line:
+        prefixed = [replace(p, role=Role.LOCATION) for p in prefixed]
     return Family(
         name=name,
         title=f"{generator.title} on {inner.title}",
@@ -111,9 +141,9 @@ def compose(generator: Generator, prefix: str, inner: Family) -> Family:
         build=build,
         sf_power=generator.sf_power and f"{prefix}.{generator.sf_power}",
         kind="composed",
-        support=inner.support,
+        support=REAL_LINE if moves else inner.support,
         composition=name,
-        parts=(generator, *(inner.parts or (inner,))),
+        inner=inner,
     )
 
 

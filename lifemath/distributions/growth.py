@@ -90,6 +90,8 @@ class Growth:
 Ends = tuple[Growth, Growth]
 
 LINEAR = Growth((1.0,))
+# 1/S where some units never fail.
+BOUNDED = Growth((0.0,))
 
 
 def _unit(depth: int) -> tuple[float, ...]:

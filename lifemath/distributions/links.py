@@ -25,8 +25,8 @@ class Link(ABC):
         """The growth of exp|y| at each end, given that of exp|v|."""
 
     @property
-    def stretch(self) -> int:
-        """Far in the upper tail: 1 if y is like exp(v), -1 if like log(v), 0 if linear."""
+    def stretch(self) -> int | None:
+        """Far in the upper tail: 1 if y is like exp(v), -1 like log(v), 0 linear, else None."""
         return 0
 
 

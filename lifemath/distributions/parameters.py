@@ -1,7 +1,7 @@
 """Parameters and their domains, as data that drives validation, fitting, docs and tests."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 
@@ -13,13 +13,19 @@ class Role(Enum):
     SHARPNESS = auto()
     # Doubling it doubles the spread of log X, or of X on the real line.
     SPREAD = auto()
-    # It is added to log X.
-    LOG_LOCATION = auto()
+    # It is added to log X, or to X on the real line.
+    LOCATION = auto()
+    # It is an end of the support, so the data bound it.
+    LOWER_END = auto()
+    UPPER_END = auto()
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """`unit` is the power of time that it carries, or the name of the parameter that is."""
+    """`unit` is the power of time that it carries, or the name of the parameter that is.
+
+    `cap` names two other parameters, whose ratio it may not exceed.
+    """
 
     name: str
     lower: float = 0.0
@@ -28,11 +34,17 @@ class Parameter:
     upper_closed: bool = False
     unit: float | str = 0
     role: Role = Role.OTHER
+    cap: tuple[str, str] | None = None
+
+    def prefixed(self, prefix: str) -> "Parameter":
+        cap = self.cap and (f"{prefix}.{self.cap[0]}", f"{prefix}.{self.cap[1]}")
+        return replace(self, name=f"{prefix}.{self.name}", cap=cap)
 
     @property
     def domain(self) -> str:
         opening, closing = "[" if self.lower_closed else "(", "]" if self.upper_closed else ")"
-        return f"{opening}{self.lower:g}, {self.upper:g}{closing}"
+        capped = " and at most {} / {}".format(*self.cap) if self.cap else ""
+        return f"{opening}{self.lower:g}, {self.upper:g}{closing}{capped}"
 
     def holds(self, value: float) -> bool:
         above = value >= self.lower if self.lower_closed else value > self.lower
@@ -50,5 +62,5 @@ def sharpness(name: str) -> Parameter:
 SHAPE = sharpness("shape")
 SCALE = Parameter("scale", unit=1)
 RATE = Parameter("rate", unit=-1)
-LOG_MU = Parameter("mu", lower=-math.inf, role=Role.LOG_LOCATION)
-LOG_SIGMA = Parameter("sigma", role=Role.SPREAD)
+MU = Parameter("mu", lower=-math.inf, role=Role.LOCATION)
+SIGMA = Parameter("sigma", role=Role.SPREAD)

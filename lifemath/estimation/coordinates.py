@@ -58,7 +58,7 @@ class Coordinates:
             if isinstance(parameter.unit, str):
                 origin, step = self._powered(values[parameter.unit], rows)
                 values[parameter.name] = np.exp(origin + step * point)
-            elif parameter.role is Role.LOG_LOCATION:
+            elif parameter.role is Role.LOCATION:
                 away = pick(self._spread, rows) * np.sinh(point)
                 values[parameter.name] = pick(self._log_unit, rows) + away
         return values
@@ -71,7 +71,7 @@ class Coordinates:
             if isinstance(parameter.unit, str):
                 origin, step = self._powered(values[parameter.unit], rows)
                 columns.append((np.log(value) - origin) / step)
-            elif parameter.role is Role.LOG_LOCATION:
+            elif parameter.role is Role.LOCATION:
                 away = value - pick(self._log_unit, rows)
                 columns.append(np.arcsinh(away / pick(self._spread, rows)))
             else:

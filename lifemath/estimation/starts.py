@@ -102,7 +102,7 @@ def _matched(
     log_factor = np.log(time[:, anchors, None]) - log_quantiles(values, cdf[:, anchors, None])
     for parameter in free:
         value, unit = values[parameter.name], parameter.unit
-        if parameter.role is Role.LOG_LOCATION:
+        if parameter.role is Role.LOCATION:
             values[parameter.name] = value + log_factor
         elif unit:
             power = values[unit] if isinstance(unit, str) else unit

@@ -7,7 +7,19 @@ from lifemath.distributions.axes import LogAxis
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
 from lifemath.distributions.laws import ODDS
-from lifemath.distributions.parameters import SCALE, Parameter, sharpness
+from lifemath.distributions.parameters import SCALE, SHAPE, Parameter, sharpness
+
+_BURR = "Burr (1942), Cumulative Frequency Functions"
+
+LOGLOGISTIC = Family(
+    name="loglogistic",
+    title="Log-logistic",
+    formula="F = 1/(1 + (scale/x)^shape)",
+    source="Fisk (1961), The Graduation of Income Distributions",
+    parameters=(SHAPE, SCALE),
+    build=lambda shape, scale: Chain(LogAxis.of(scale, shape), ODDS),
+    unimodal=True,
+)
 
 LOMAX = Family(
     name="lomax",
@@ -32,4 +44,23 @@ POWER_LOMAX = Family(
     parameters=(Parameter("alpha"), sharpness("beta"), Parameter("lambda", unit="beta")),
     build=_power_lomax,
     sf_power="alpha",
+)
+
+BURR12 = Family(
+    name="burr12",
+    title="Burr type XII",
+    formula="F = 1 - (1 + (x/scale)^c)^-k",
+    source=_BURR,
+    parameters=(sharpness("c"), Parameter("k"), SCALE),
+    build=lambda c, k, scale: Chain(LogAxis.of(scale, c), ODDS).sf_power(k),
+    sf_power="k",
+)
+
+DAGUM = Family(
+    name="dagum",
+    title="Dagum (Burr type III)",
+    formula="F = (1 + (scale/x)^c)^-k",
+    source=_BURR,
+    parameters=BURR12.parameters,
+    build=lambda c, k, scale: Chain(LogAxis.of(scale, c), ODDS).cdf_power(k),
 )

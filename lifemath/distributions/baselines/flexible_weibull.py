@@ -3,8 +3,18 @@
 from lifemath.distributions.axes import FlexibleAxis
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
-from lifemath.distributions.laws import LOGLOG
+from lifemath.distributions.laws import CLOGLOG, LOGLOG
 from lifemath.distributions.parameters import Parameter
+
+FLEXIBLE_WEIBULL = Family(
+    name="flexible_weibull",
+    title="Flexible Weibull",
+    formula="F = 1 - exp(-exp(alpha x - beta/x))",
+    source="Bebbington, Lai and Zitikis (2007), A Flexible Weibull Extension",
+    parameters=(Parameter("alpha", unit=-1), Parameter("beta", unit=1)),
+    build=lambda alpha, beta: Chain(FlexibleAxis(alpha, beta), CLOGLOG),
+    unimodal=True,
+)
 
 INVERSE_FLEXIBLE_WEIBULL = Family(
     name="inverse_flexible_weibull",

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from lifemath.arrays import Array
-from lifemath.distributions.axes import LogAxis
+from lifemath.distributions.axes import LinearAxis, LogAxis
 from lifemath.distributions.chain import Chain
-from lifemath.distributions.family import Family
+from lifemath.distributions.family import REAL_LINE, Family
 from lifemath.distributions.growth import Ends, Growth
 from lifemath.distributions.laws import Law
-from lifemath.distributions.parameters import LOG_MU, LOG_SIGMA
+from lifemath.distributions.parameters import MU, SIGMA
 from lifemath.logspace import LOG_2, Mapped, softplus
 
 LOG_ROOT_2PI = 0.5 * math.log(2.0 * math.pi)
@@ -70,7 +70,18 @@ LOGNORMAL = Family(
     title="Lognormal",
     formula="F = Phi((log x - mu)/sigma)",
     source="Aitchison and Brown (1957), The Lognormal Distribution",
-    parameters=(LOG_MU, LOG_SIGMA),
+    parameters=(MU, SIGMA),
     build=lambda mu, sigma: Chain(LogAxis(mu, 1.0 / sigma), NORMAL_LAW),
+    unimodal=True,
+)
+
+NORMAL = Family(
+    name="normal",
+    title="Normal",
+    formula="F = Phi((x - mu)/sigma)",
+    source="Johnson, Kotz and Balakrishnan (1994), Continuous Univariate Distributions, vol. 1",
+    parameters=(MU, SIGMA),
+    build=lambda mu, sigma: Chain(LinearAxis(mu, sigma), NORMAL_LAW),
+    support=REAL_LINE,
     unimodal=True,
 )

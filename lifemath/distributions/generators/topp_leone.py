@@ -3,6 +3,24 @@
 from lifemath.distributions.family import Generator
 from lifemath.distributions.parameters import positive
 
+TOPP_LEONE = Generator(
+    name="topp_leone",
+    title="Topp-Leone",
+    formula="F = (1 - (1 - u)^2)^alpha",
+    source="Al-Shomrani and others (2016), Topp-Leone Family of Distributions",
+    parameters=positive("alpha"),
+    build=lambda base, alpha: base.sf_power(2.0).cdf_power(alpha),
+)
+
+POWER_TOPP_LEONE = Generator(
+    name="power_topp_leone",
+    title="Power Topp-Leone",
+    formula="F = (1 - (1 - u^beta)^2)^alpha",
+    source="The Topp-Leone generator on a power of the cdf",
+    parameters=positive("alpha", "beta"),
+    build=lambda base, alpha, beta: base.cdf_power(beta).sf_power(2.0).cdf_power(alpha),
+)
+
 TIITL = Generator(
     name="tiitl",
     title="Type II Topp-Leone",

@@ -1,0 +1,77 @@
+"""Two competing Weibull risks: their cumulative hazards add."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifemath.arrays import Array
+from lifemath.distributions.axes import Axis, LogAxis, Times
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.family import Family
+from lifemath.distributions.growth import Ends, Growth, compare_powers
+from lifemath.distributions.laws import CLOGLOG
+from lifemath.distributions.parameters import RATE, SCALE, SHAPE, Parameter, sharpness
+from lifemath.logspace import Mapped, expit, logaddexp
+from lifemath.roots import invert
+
+
+@dataclass(frozen=True, eq=False)
+class _SumAxis(Axis):
+    """exp(v) is the sum of the same on two other axes."""
+
+    first: LogAxis
+    second: LogAxis
+
+    def forward(self, times: Times) -> Mapped:
+        v, log_slope = self._add(self.first.forward(times)[0], self.second.forward(times)[0])
+        return v, lambda: log_slope() - times.log
+
+    def _add(self, a: Array, b: Array) -> Mapped:
+        """v, and its slope in log x."""
+        first, second = self.first.shape, self.second.shape
+        return logaddexp(a, b), lambda: np.log(first * expit(a - b) + second * expit(b - a))
+
+    def log_in_units(self, v: Array) -> Array:
+        def forward(log_x: Array) -> Mapped:
+            first, second = self.first, self.second
+            return self._add(
+                first.shape * (log_x - first.log_scale), second.shape * (log_x - second.log_scale)
+            )
+
+        return invert(forward, v, np.minimum(self.first.log_inverse(v), self.second.log_inverse(v)))
+
+    def growth(self) -> Ends:
+        gentle, steep = sorted((self.first, self.second), key=lambda axis: float(axis.shape))
+        (early, _), (_, late) = gentle.growth(), steep.growth()
+        if compare_powers((float(gentle.shape),), (float(steep.shape),)):
+            return early, late
+        log_total = float(np.logaddexp(-early.log_c, late.log_c))
+        return Growth(early.powers, -log_total), Growth(late.powers, log_total)
+
+
+MODIFIED_WEIBULL = Family(
+    name="modified_weibull",
+    title="Modified Weibull",
+    formula="F = 1 - exp(-rate x - (x/scale)^shape)",
+    source="Sarhan and Zaindin (2009), Modified Weibull Distribution",
+    parameters=(RATE, SHAPE, SCALE),
+    build=lambda rate, shape, scale: Chain(
+        _SumAxis(LogAxis(-np.log(rate)), LogAxis.of(scale, shape)), CLOGLOG
+    ),
+)
+
+ADDITIVE_WEIBULL = Family(
+    name="additive_weibull",
+    title="Additive Weibull",
+    formula="F = 1 - exp(-(x/scale1)^shape1 - (x/scale2)^shape2)",
+    source="Xie and Lai (1996), Reliability Analysis Using an Additive Weibull Model",
+    parameters=(
+        sharpness("shape1"),
+        Parameter("scale1", unit=1),
+        sharpness("shape2"),
+        Parameter("scale2", unit=1),
+    ),
+    build=lambda shape1, scale1, shape2, scale2: Chain(
+        _SumAxis(LogAxis.of(scale1, shape1), LogAxis.of(scale2, shape2)), CLOGLOG
+    ),
+)

@@ -1,0 +1,75 @@
+"""The generalized transmuted generator."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lifemath.arrays import Array, Real
+from lifemath.distributions.family import CAP_ROUNDING, Generator
+from lifemath.distributions.generators.transmuted import LAMBDA
+from lifemath.distributions.growth import Ends
+from lifemath.distributions.laws import LOGLOG
+from lifemath.distributions.links import Link
+from lifemath.distributions.parameters import positive
+from lifemath.logspace import LOG_2, Mapped, log1p_shortfall, logaddexp
+from lifemath.roots import invert
+
+# Beyond this the link is a straight line.
+_STRAIGHT = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Link(Link):
+    """On -log(-log F). With s = -b log u, -log F is (a/b) s - log(1 + lambda (1 - exp(-s)))."""
+
+    a: Real
+    b: Real
+    weight: Real
+
+    @cached_property
+    def _slack(self) -> Array:
+        """a/b - lambda, and NaN where that is negative, since there is no distribution."""
+        slack = self.a - self.weight * self.b
+        return np.where(slack < -CAP_ROUNDING * self.a, np.nan, np.maximum(slack, 0.0) / self.b)
+
+    def forward(self, v: Array) -> Mapped:
+        weight, ratio = self.weight, self.a / self.b
+        log_s = np.log(self.b) - v
+        near = np.clip(log_s, -_STRAIGHT, _STRAIGHT)
+        s = np.exp(near)
+        rest = -np.expm1(-s)
+        lift = weight * rest
+        # For a positive weight, -log F / s is a sum of three terms that are never negative.
+        bend = np.where(s < 1, -log1p_shortfall(-rest) * rest / s, 1.0 - rest / s)
+        positive_factor = self._slack + weight * bend + lift / s * log1p_shortfall(lift)
+        positive_rate = self._slack + lift * (1.0 + weight) / (1.0 + lift)
+        log_fading = np.log(-weight) - s
+        log_total = np.where(s < 1, np.log1p(lift), logaddexp(np.log1p(weight), log_fading))
+        factor = np.where(weight < 0, ratio - log_total / s, positive_factor)
+        slope = np.where(weight < 0, ratio + np.exp(log_fading - log_total), positive_rate) / factor
+        return -near - np.log(factor) - slope * (log_s - near), lambda: np.log(slope)
+
+    def inverse(self, y: Array) -> Array:
+        return invert(self.forward, y, y + np.log(self.a + 0.0 * self.b * self.weight))
+
+    def growth(self, variate: Ends) -> Ends:
+        a, b, weight, slack = float(self.a), float(self.b), float(self.weight), float(self._slack)
+        tail = variate[0].exp()
+        lower = tail ** (a + b) if weight == -1 else (tail**a).scaled(-math.log1p(weight))
+        upper = variate[1].scaled(-math.log(b))
+        if slack:
+            return lower.log(), upper.scaled(-math.log(slack))
+        return lower.log(), (upper**2.0).scaled(LOG_2 - math.log(weight * (1.0 + weight)))
+
+
+GENERALIZED_TRANSMUTED = Generator(
+    name="generalized_transmuted",
+    title="Generalized transmuted",
+    formula="F = u^a (1 + lambda - lambda u^b)",
+    source="Nofal, Afify, Yousof and Cordeiro (2017), The Generalized Transmuted-G Family of "
+    "Distributions",
+    parameters=(*positive("a", "b"), replace(LAMBDA, cap=("a", "b"))),
+    build=lambda base, a, b, weight: base.on(LOGLOG).then(_Link(a, b, weight)),
+)
