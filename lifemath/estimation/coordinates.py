@@ -4,19 +4,33 @@ The origin suits the data's unit and spread, so a change of unit leaves the sear
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.family import Family
-from lifemath.distributions.parameters import Role
+from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, Sample, pick
+from lifemath.logspace import expit, logit
 
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
 _WALL = 30.0
 _FAR_WALL = 300.0
 _LOG_FLOAT_RANGE = 680.0
+
+Values = Mapping[str, Real]
+
+
+class _Frame(NamedTuple):
+    """A parameter is `origin + step * curve(coordinate)`, or the exp of that if `logged`."""
+
+    origin: Real
+    step: Real
+    curve: Callable[[Array], Array]
+    inverse: Callable[[Array], Array]
+    logged: bool = False
 
 
 class Coordinates:
@@ -27,79 +41,115 @@ class Coordinates:
         self.fixed = fixed
         self.free = [p for p in family.parameters if p.name not in fixed]
         self.names = [p.name for p in self.free]
-        self.landmarks = sample.landmarks
-        log_time = np.log(self.landmarks.time)
-        spread = log_time[:, HIGH] - log_time[:, LOW]
-        spread = np.where(spread > 0, spread, log_time[:, LAST] - log_time[:, FIRST])
-        self._spread = np.where(spread > 0, 0.5 * spread, 1.0)[:, None, None]
-        self._log_unit = log_time[:, MIDDLE, None, None] * family.has_scale
+        self.sample = sample
+        self._shifts = [p.name for p in family.parameters if p.role is Role.LOWER_END]
+        self._fixed_shift = sum(fixed.get(name, 0.0) for name in self._shifts)
+        time = sample.landmarks.time
+        start: Real = self._fixed_shift
+        if any(p.role is Role.LOWER_END for p in self.free):
+            gap = _first_positive(time[:, MIDDLE] - time[:, FIRST], time[:, LAST] - time[:, FIRST])
+            self._gap = gap[:, None, None]
+            start = (np.minimum(sample.earliest_failure, time[:, FIRST]) - gap)[:, None]
+        axis = self.straighten(time - start)
+        spread = _first_positive(axis[:, HIGH] - axis[:, LOW], axis[:, LAST] - axis[:, FIRST])
+        self._spread = 0.5 * spread[:, None, None]
+        self._centre = axis[:, MIDDLE, None, None] * family.has_scale
         self._offsets = np.zeros((sample.replicates, 1, len(self.free)))
+        self._framed = [(c, p) for c, p in enumerate(self.free) if not _is_plain(p)]
         for column, parameter in enumerate(self.free):
-            offset = self._offsets[..., column : column + 1]
-            if not isinstance(parameter.unit, str):
-                offset += parameter.unit * self._log_unit
-            if parameter.role is Role.SHARPNESS:
-                offset -= np.log(self._spread)
-            elif parameter.role is Role.SPREAD:
-                offset += np.log(self._spread)
-        self.walls = np.array(
-            [_FAR_WALL if p.unit or family.unimodal else _WALL for p in self.free]
-        )
+            if _is_plain(parameter):
+                offset = self._offsets[..., column : column + 1]
+                offset += float(parameter.unit) * self._centre
+                offset -= SHARPENING.get(parameter.role, 0.0) * np.log(self._spread)
+        self.walls = np.array([_wall(p, family) for p in self.free])
+
+    def straighten(self, age: Array) -> Array:
+        """Times on the axis along which the baseline has a location and a spread."""
+        return age if self.family.on_real_line else np.log(age)
+
+    def shift(self, values: Values) -> Real:
+        """Where a shifted model starts."""
+        return sum((values[name] for name in self._shifts), 0.0)
 
     def values(self, points: Array, rows: Indices) -> dict[str, Real]:
         """Every parameter, with shape (rows, points, 1), in the family's order."""
         values: dict[str, Real] = {n: self.fixed.get(n, math.nan) for n in self.family.names}
-        shifted = points + pick(self._offsets, rows)
-        positive = np.exp(shifted)
+        positive = np.exp(points + pick(self._offsets, rows))
         for column, name in enumerate(self.names):
             values[name] = positive[..., column : column + 1]
-        for column, parameter in enumerate(self.free):
-            point = shifted[..., column : column + 1]
-            if isinstance(parameter.unit, str):
-                origin, step = self._powered(values[parameter.unit], rows)
-                values[parameter.name] = np.exp(origin + step * point)
-            elif parameter.role is Role.LOCATION:
-                away = pick(self._spread, rows) * np.sinh(point)
-                values[parameter.name] = pick(self._log_unit, rows) + away
+        for column, parameter in self._framed:
+            frame = self._frame(parameter, values, rows)
+            value = frame.origin + frame.step * frame.curve(points[..., column : column + 1])
+            values[parameter.name] = np.exp(value) if frame.logged else value
         return values
 
-    def points(self, values: Mapping[str, Real], rows: Indices) -> Array:
-        """The inverse of `values`."""
-        columns = []
-        for parameter in self.free:
-            value = values[parameter.name]
-            if isinstance(parameter.unit, str):
-                origin, step = self._powered(values[parameter.unit], rows)
-                columns.append((np.log(value) - origin) / step)
-            elif parameter.role is Role.LOCATION:
-                away = value - pick(self._log_unit, rows)
-                columns.append(np.arcsinh(away / pick(self._spread, rows)))
-            else:
-                columns.append(np.log(value))
+    def points(self, values: Values, rows: Indices) -> Array:
+        """The inverse of `values`: infinite at a closed end, and NaN beyond an end."""
+        columns = [np.log(values[name]) for name in self.names]
+        for column, parameter in self._framed:
+            frame = self._frame(parameter, values, rows)
+            value = columns[column] if frame.logged else values[parameter.name]
+            columns[column] = frame.inverse(np.asarray((value - frame.origin) / frame.step))
         shape = np.broadcast_shapes((len(rows), 1, 1), *map(np.shape, columns))
         points = np.empty((*shape[:2], len(columns)))
-        for index, column in enumerate(columns):
-            points[..., index : index + 1] = column
+        for column, entries in enumerate(columns):
+            points[..., column : column + 1] = entries
         return points - pick(self._offsets, rows)
 
-    def _powered(self, power: Real, rows: Indices) -> tuple[Array, Array]:
-        """The origin and the step of the log of a parameter that is scale^power.
-
-        Its coordinate follows log(scale) where the power is large, and its own log where that is
-        small. The ridges toward both limits are then straight.
-        """
-        return power * pick(self._log_unit, rows), 1.0 + power * pick(self._spread, rows)
+    def _frame(self, parameter: Parameter, values: Values, rows: Indices) -> _Frame:
+        if isinstance(parameter.unit, str):
+            # This is scale^power. The coordinate follows log(scale) where the power is large, and
+            # the parameter's own log where it is small, so both limits lie along straight ridges.
+            power = values[parameter.unit]
+            step = 1.0 + power * pick(self._spread, rows)
+            return _Frame(power * pick(self._centre, rows), step, np.positive, np.positive, True)
+        if parameter.role is Role.LOCATION:
+            origin = pick(self._centre, rows) * (parameter.name in self.family.innermost.names)
+            return _Frame(origin, pick(self._spread, rows), np.sinh, np.arcsinh)
+        if parameter.role is Role.LOWER_END:
+            limit = pick(self.sample.earliest_failure, rows)[:, None, None] - self._fixed_shift
+            return _Frame(limit, -pick(self._gap, rows), lambda t: np.exp(-t), lambda g: -np.log(g))
+        if parameter.role is Role.UPPER_END:
+            reach = pick(self.sample.latest, rows)[:, None, None] - self.shift(values)
+            return _Frame(reach, reach, np.exp, np.log)
+        if parameter.lower == -math.inf:
+            return _Frame(0.0, 1.0, np.sinh, np.arcsinh)
+        upper: Real = parameter.upper
+        if parameter.cap:
+            upper = np.minimum(upper, values[parameter.cap[0]] / values[parameter.cap[1]])
+        return _Frame(parameter.lower, upper - parameter.lower, expit, logit)
 
     def offset(self, column: int, rows: Indices) -> Array:
         """The log of a positive parameter at the origin."""
         return pick(self._offsets, rows)[..., column]
 
-    def overshoot(self, points: Array, values: Mapping[str, Real]) -> Array:
+    def overshoot(self, points: Array, values: Values) -> Array:
         """How far each coordinate is past its wall, or its parameter past the range of floats."""
         past: Array = np.abs(points) - self.walls
-        for column, parameter in enumerate(self.free):
+        for column, parameter in self._framed:
             if isinstance(parameter.unit, str):
                 entry = past[..., column : column + 1]
                 size = np.abs(np.log(values[parameter.name]))
                 np.maximum(entry, size - _LOG_FLOAT_RANGE, out=entry)
         return past
+
+
+# The sign of the change in a parameter's log that narrows the distribution.
+SHARPENING = {Role.SHARPNESS: 1.0, Role.SPREAD: -1.0}
+
+
+def _is_plain(parameter: Parameter) -> bool:
+    """Whether its coordinate is just its log."""
+    positive = parameter.lower == 0 and parameter.upper == math.inf
+    return positive and not isinstance(parameter.unit, str) and parameter.role is not Role.UPPER_END
+
+
+def _wall(parameter: Parameter, family: Family) -> float:
+    if parameter.lower == -math.inf and not family.unimodal:
+        # Further out, the data's digits are lost in the parameter's.
+        return 0.6 * _WALL
+    return _FAR_WALL if parameter.unit or family.unimodal else _WALL
+
+
+def _first_positive(preferred: Array, fallback: Array) -> Array:
+    return np.where(preferred > 0, preferred, np.where(fallback > 0, fallback, 1.0))

@@ -10,6 +10,7 @@ from lifemath.arrays import Array, as_number, reject
 from lifemath.data.observations import Data
 from lifemath.distributions.catalogue import find_family
 from lifemath.distributions.family import Family
+from lifemath.distributions.parameters import Role
 from lifemath.errors import InputError, LifemathError, quote, suggest
 from lifemath.estimation import wald
 from lifemath.estimation.coordinates import Coordinates
@@ -70,19 +71,34 @@ def plan_fit(
     level = as_number(level, ("level",))
     if not 0 < level < 1:
         raise InputError(f"level is {level!r}, but must lie in (0, 1), as 0.95 does.", ("level",))
-    _check_data(family, data)
+    _check_data(family, data, held)
     return FitPlan(distribution, data, method, held, begin, level)
 
 
-def _check_data(family: Family, data: Data) -> None:
-    loc = ("data", "time")
-    reject(data.lower < 0, data.lower, loc, f"{family.name} has no negative times. Correct it.")
+def _check_data(family: Family, data: Data, fixed: Mapping[str, float]) -> None:
+    loc, name = ("data", "time"), family.name
+    present = data.count > 0
+    lower, upper = family.support
+    shifts = [p.name for p in family.parameters if p.role is Role.LOWER_END]
+    if lower == 0:
+        reject(data.lower < 0, data.lower, loc, f"{name} has no negative times. Correct it.")
+    elif shifts and fixed.keys() >= set(shifts):
+        lower, upper = (end + sum(fixed[n] for n in shifts) for end in family.innermost.support)
+    for parameter in family.parameters:
+        if parameter.role is Role.UPPER_END and lower > -np.inf:
+            upper = lower + fixed.get(parameter.name, np.inf)
     reject(
-        (data.upper == 0) & (data.count > 0),
+        (data.upper <= lower) & present,
         data.lower,
         loc,
-        f"{family.name} has no failures at exactly 0. If the unit failed before the first "
+        f"{name} has no failures at or before {lower:g}. If the unit failed before the first "
         "reading, give it as left-censored at that reading.",
+    )
+    reject(
+        (data.lower >= upper) & present,
+        data.lower,
+        loc,
+        f"every unit of {name} fails before {upper:g}. Rescale the times, or use another model.",
     )
     if not data.failures:
         raise InputError(
@@ -170,7 +186,7 @@ class FitPlan:
         if not self.start or not coordinates.free:
             return None
         values = coordinates.values(central_start(coordinates, _ONLY_ROW), _ONLY_ROW)
-        return coordinates.points(values | self.start, _ONLY_ROW)
+        return np.clip(coordinates.points(values | self.start, _ONLY_ROW), -1e3, 1e3)
 
     def _wald(
         self, surface: Surface, optima: Optima, full: Array, params: dict[str, float]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from lifemath.arrays import Array
-from lifemath.distributions.parameters import Parameter
+from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation.verdict import Kind
 
 _NO_ERRORS = "so there are no standard errors"
@@ -69,5 +69,11 @@ def _is_extreme(value: float) -> bool:
 
 
 def _end(parameter: Parameter, heading: float) -> str:
+    if parameter.role is Role.LOWER_END and heading > 0:
+        return "the earliest failure"
+    if parameter.role is Role.UPPER_END and heading < 0:
+        return "the longest time"
+    if parameter.cap and heading > 0:
+        return "its upper limit"
     end = parameter.upper if heading > 0 else parameter.lower
     return {math.inf: "infinity", -math.inf: "minus infinity"}.get(end, f"{end:g}")

@@ -99,6 +99,17 @@ class Sample:
         return total
 
     @cached_property
+    def earliest_failure(self) -> Array:
+        """The support must start before this."""
+        return self.exact.time[:, 0]
+
+    @cached_property
+    def latest(self) -> Array:
+        """The support must reach this far."""
+        latest: Array = self._times.x[:, 0].max(axis=1)
+        return latest
+
+    @cached_property
     def _times(self) -> Times:
         return Times(np.concatenate([group.time for group in self.groups], axis=1)[:, None, :])
 

@@ -1,12 +1,14 @@
 """Where a search begins: points spread over the parameters, each then matched to the data."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from lifemath.arrays import Array, Indices, Real
+from lifemath.distributions.axes import ShiftedAxis
 from lifemath.distributions.parameters import Role
-from lifemath.estimation.coordinates import Coordinates
+from lifemath.estimation.coordinates import SHARPENING, Coordinates
 from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, pick
 from lifemath.estimation.surface import Surface
 
@@ -83,29 +85,33 @@ def _matched(
 ) -> Array:
     """Stretch the `reshaped` points to the data's spread, then move all onto their anchors."""
     family, free = coordinates.family, coordinates.free
-    time = pick(coordinates.landmarks.time, rows)
-    cdf = pick(coordinates.landmarks.cdf, rows)
+    time = pick(coordinates.sample.landmarks.time, rows)
+    cdf = pick(coordinates.sample.landmarks.cdf, rows)
 
-    def log_quantiles(values: dict[str, Real], p: Array) -> Array:
+    def compare(values: dict[str, Real], marks: Indices) -> tuple[Array, Array]:
+        """The landmarks `marks`, and the model's quantiles there, on the straightened axis."""
         chain = family.build(*values.values())
-        return chain.log_time_at(chain.law.quantile(p))
+        while isinstance(chain.axis, ShiftedAxis) and not family.on_real_line:
+            chain = replace(chain, axis=chain.axis.axis)
+        z = chain.law.quantile(cdf[:, marks])
+        found = chain.time_at(z) if family.on_real_line else chain.log_time_at(z)
+        return coordinates.straighten(time[:, marks] - coordinates.shift(values)), found
 
-    signs = [{Role.SHARPNESS: 1.0, Role.SPREAD: -1.0}.get(p.role, 0.0) for p in free]
+    signs = [SHARPENING.get(p.role, 0.0) for p in free]
     if any(signs):
-        flanks = log_quantiles(coordinates.values(points, rows), cdf[:, None, [LOW, HIGH]])
-        wanted = np.log(time[:, None, HIGH, None] / time[:, None, LOW, None])
-        excess = np.log((flanks[..., 1:] - flanks[..., :1]) / wanted)
+        wanted, found = compare(coordinates.values(points, rows), np.array([[LOW, HIGH]]))
+        excess = np.log(np.diff(found) / np.diff(wanted))
         points = points + np.where(np.isfinite(excess), excess, 0.0) * reshaped * signs
     if not family.has_scale:
         return points
     values = coordinates.values(points, rows)
-    log_factor = np.log(time[:, anchors, None]) - log_quantiles(values, cdf[:, anchors, None])
+    wanted, found = compare(values, anchors[:, None])
     for parameter in free:
         value, unit = values[parameter.name], parameter.unit
         if parameter.role is Role.LOCATION:
-            values[parameter.name] = value + log_factor
+            values[parameter.name] = value + (wanted - found)
         elif unit:
             power = values[unit] if isinstance(unit, str) else unit
-            values[parameter.name] = value * np.exp(power * log_factor)
+            values[parameter.name] = value * np.exp(power * (wanted - found))
     moved = coordinates.points(values, rows)
     return np.where(np.isfinite(moved).all(axis=-1, keepdims=True), moved, points)
