@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("search", "fits")
+SECTIONS = ("functions", "search", "fits")
 
 
 def main(names: list[str]) -> None:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifemath.arrays import Array, Indices, Mask
+from lifemath.arrays import Array, Indices, Mask, Real
+from lifemath.estimation.coordinates import Coordinates
 from lifemath.estimation.newton import Walkers, descend
-from lifemath.estimation.starts import central_start, scattered_starts
+from lifemath.estimation.starts import central_start, nested_starts, scattered_starts
 from lifemath.estimation.surface import Surface
 from lifemath.estimation.verdict import Kind, is_spike, judge, looks_stationary, polish
 
@@ -33,7 +34,7 @@ class Optima:
 
     @property
     def winners(self) -> "Optima":
-        return self[np.flatnonzero(np.diff(self.walkers.rows, prepend=-1))]
+        return self[_firsts(self.walkers.rows)]
 
 
 def refine(surface: Surface, starts: Array, rows: Indices) -> Optima:
@@ -54,11 +55,7 @@ def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optim
         optima = refine(surface, start, rows)
         if not surface.dimension or (optima.kind == Kind.CONVERGED).all():
             return optima
-    scored, kept = _effort(len(surface.coordinates.free))
-    starts = scattered_starts(rough, rows, scored, kept)
-    if hints is not None:
-        starts = np.concatenate((starts, surface.reduce(hints)), axis=1)
-    walkers = _explore(rough, _walkers(rough, starts, rows), len(rows))
+    walkers = _survey(rough, rows, hints)
     if rough.criterion is not surface.criterion:
         walkers.value = surface(walkers.point[:, None], walkers.rows)[:, 0]
     walkers.wake()
@@ -72,6 +69,35 @@ def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optim
         last = verdicts.kind == Kind.BOUNDARY
     order = np.lexsort((score, last, score == np.inf, walkers.rows))
     return Optima(walkers, verdicts.kind, verdicts.drift)[order]
+
+
+def _survey(surface: Surface, rows: Indices, hints: Array | None = None) -> Walkers:
+    """Rough optima from scattered starts, from the model beneath the outer generator, and hints."""
+    coordinates = surface.coordinates
+    starts = [scattered_starts(surface, rows, *_effort(len(coordinates.free)))]
+    inner = coordinates.family.inner
+    if inner and not coordinates.fixed.keys() >= set(inner.names):
+        fixed = {name: v for name, v in coordinates.fixed.items() if name in inner.names}
+        beneath = Surface(surface.criterion, Coordinates(inner, fixed, coordinates.sample))
+        starts.append(nested_starts(surface, rows, _rough_best(beneath, rows)))
+    if hints is not None:
+        starts.append(surface.reduce(hints))
+    return _explore(surface, _walkers(surface, np.concatenate(starts, axis=1), rows), len(rows))
+
+
+def _rough_best(surface: Surface, rows: Indices) -> dict[str, Real]:
+    if not surface.dimension or surface.has_one_optimum:
+        walkers = _walkers(surface, surface.reduce(central_start(surface.coordinates, rows)), rows)
+        descend(surface, walkers, budget=20, tolerance=_ROUGH_TOLERANCE, floor=surface.floor)
+    else:
+        walkers = _survey(surface, rows)
+        order = np.lexsort((walkers.value, is_spike(surface, walkers), walkers.rows))
+        walkers = walkers[order[_firsts(walkers.rows[order])]]
+    return surface.coordinates.values(surface.lift(walkers.point, rows)[:, None], rows)
+
+
+def _firsts(rows: Indices) -> Indices:
+    return np.flatnonzero(np.diff(rows, prepend=-1))
 
 
 def _score(walkers: Walkers) -> Array:

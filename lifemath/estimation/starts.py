@@ -8,7 +8,7 @@ import numpy as np
 from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.axes import ShiftedAxis
 from lifemath.distributions.parameters import Role
-from lifemath.estimation.coordinates import SHARPENING, Coordinates
+from lifemath.estimation.coordinates import SHARPENING, Coordinates, Values
 from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, pick
 from lifemath.estimation.surface import Surface
 
@@ -16,6 +16,7 @@ from lifemath.estimation.surface import Surface
 # smooth model imitates a threshold.
 _ANCHORS = (MIDDLE, MIDDLE, FIRST, MIDDLE, FIRST, MIDDLE, LAST)
 _SEPARATION = 2.0
+_VARIATIONS = np.array([2.5])
 
 
 def central_start(coordinates: Coordinates, rows: Indices) -> Array:
@@ -55,6 +56,22 @@ def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) ->
         ranks += 2 * scored * (np.vecdot(gap, gap) < _SEPARATION**2)
         ranks[each, best] += 1e6
     return chosen
+
+
+def nested_starts(surface: Surface, rows: Indices, beneath: Values) -> Array:
+    """The fit `beneath` the outer generator, with that generator left out and then varied.
+
+    Most generators do nothing at the origin of their coordinates, so the first of these points is
+    the submodel's own fit.
+    """
+    coordinates = surface.coordinates
+    own = [column for column, name in enumerate(coordinates.names) if name not in beneath]
+    varied = np.zeros((len(rows), 1 + 2 * len(_VARIATIONS) * len(own), len(coordinates.free)))
+    varied[:, 1:, own] = np.kron(np.r_[_VARIATIONS, -_VARIATIONS][:, None], np.eye(len(own)))
+    points = coordinates.points(coordinates.values(varied, rows) | dict(beneath), rows)
+    anchors = np.full(points.shape[1] - 1, MIDDLE)
+    points[:, 1:] = _matched(coordinates, points[:, 1:], rows, anchors, 1.0)
+    return surface.reduce(points)
 
 
 @cache
