@@ -1,0 +1,80 @@
+"""Generators under which the cdf beneath, or a power of it, is a beta variable."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lifemath.arrays import Array, Mask, Real
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.family import Generator
+from lifemath.distributions.growth import Ends
+from lifemath.distributions.laws import ODDS, Law
+from lifemath.distributions.parameters import positive
+from lifemath.logspace import Mapped, expit
+from lifemath.special.beta import IncompleteBeta, log_power_scale
+from lifemath.special.inversion import refine
+from lifemath.special.regions import gather
+
+
+@dataclass(frozen=True, eq=False)
+class BetaLaw(Law):
+    """The law of the log odds of a beta variable."""
+
+    a: Real
+    b: Real
+
+    @cached_property
+    def _function(self) -> IncompleteBeta:
+        # Adding a NumPy zero turns Python's numbers, whose division can raise, into NumPy's.
+        return IncompleteBeta(self.a + np.float64(0), self.b + np.float64(0))
+
+    def at(self, mask: Mask) -> "BetaLaw":
+        if not (np.ndim(self.a) or np.ndim(self.b)):
+            return self
+        return BetaLaw(gather(self.a, mask), gather(self.b, mask))
+
+    def odds(self, z: Array) -> Mapped:
+        odds, log_slope = self._function.odds(z)
+        return odds, lambda: log_slope
+
+    def logpdf(self, z: Array) -> Array:
+        return self._function.log_density(z)
+
+    def score(self, z: Array) -> Array:
+        return self.a * expit(-z) - self.b * expit(z)
+
+    def from_odds(self, odds: Array) -> Array:
+        return refine(self, odds, self._function.rough_quantile(odds))
+
+    def tails(self, variate: Ends) -> Ends:
+        a, b = float(self.a), float(self.b)
+        return (
+            (variate[0] ** a).scaled(float(log_power_scale(a, b))),
+            (variate[1] ** b).scaled(float(log_power_scale(b, a))),
+        )
+
+
+def _beta(base: Chain, a: Real, b: Real) -> Chain:
+    return base.on(ODDS).read_as(BetaLaw(a, b))
+
+
+BETA = Generator(
+    name="beta",
+    title="Beta",
+    formula="F = I(u; a, b), the regularised incomplete beta function",
+    source="Eugene, Lee and Famoye (2002), Beta-Normal Distribution and Its Applications",
+    parameters=positive("a", "b"),
+    build=_beta,
+)
+
+MCDONALD = Generator(
+    name="mcdonald",
+    title="McDonald",
+    formula="F = I(u^c; a/c, b), the regularised incomplete beta function",
+    source=(
+        "Alexander, Cordeiro, Ortega and Sarabia (2012), Generalized Beta-Generated Distributions"
+    ),
+    parameters=positive("a", "b", "c"),
+    build=lambda base, a, b, c: _beta(base.cdf_power(c), a / c, b),
+)

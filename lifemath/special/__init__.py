@@ -1,0 +1,1 @@
+"""Incomplete gamma and beta functions as log odds, which neither underflow nor cancel."""

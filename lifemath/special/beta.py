@@ -1,0 +1,143 @@
+"""The incomplete beta function of u = expit(z), exact next to 0 and next to 1."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lifemath.arrays import Array, Real
+from lifemath.logspace import expit, logaddexp, odds_from_loglog, softplus
+from lifemath.special.expansions import (
+    FAR,
+    LARGE,
+    LOG_NEGLIGIBLE,
+    NEARLY_ONE,
+    lower_fraction,
+    uniform_ratio,
+)
+from lifemath.special.gamma import IncompleteGamma
+from lifemath.special.regions import Odds, by_region, from_tail
+from lifemath.special.stirling import LOG_ROOT_2PI, exp_remainder, log_rising, stirling_error
+
+
+@dataclass(frozen=True, eq=False)
+class IncompleteBeta:
+    a: Real
+    b: Real
+
+    @cached_property
+    def mode(self) -> Real:
+        result: Real = np.log(self.a / self.b)
+        return result
+
+    @cached_property
+    def size(self) -> Real:
+        """The curvature of the log density at the mode."""
+        return self.a * (self.b / (self.a + self.b))
+
+    @cached_property
+    def error(self) -> Real:
+        a, b = self.a, self.b
+        first, second, both = stirling_error(np.array(np.broadcast_arrays(a, b, a + b)))
+        result: Real = first + second - both
+        return result
+
+    @cached_property
+    def log_peak(self) -> Real:
+        result: Real = 0.5 * np.log(self.size) - LOG_ROOT_2PI - self.error
+        return result
+
+    def drop(self, z: Array) -> Array:
+        """How far the log density lies below its peak, as a sum of positive terms."""
+        total = self.a + self.b
+        p, q, t = self.a / total, self.b / total, z - self.mode
+        down, up, careful = -p * t, q * t, bool(np.any(self.size >= LARGE))
+        drop = np.log1p(q * exp_remainder(down, careful) + p * exp_remainder(up, careful))
+        lost = ~np.isfinite(drop)
+        if lost.any():
+            drop = np.where(lost, logaddexp(np.log(q) + down, np.log(p) + up), drop)
+        result: Array = total * drop
+        return result
+
+    def log_density(self, z: Array) -> Array:
+        return self.log_peak - self.drop(z)
+
+    def odds(self, z: Array) -> Odds:
+        """log(I / (1 - I)), and the log of its slope."""
+        a, b, size = self.a, self.b, self.size
+        drop = self.drop(z)
+        log_density, t = self.log_peak - drop, z - self.mode
+        z = np.broadcast_to(z, t.shape)
+        return by_region(
+            t.shape,
+            (
+                (drop > np.maximum(FAR, 0.5 * size), _far, (t, log_density, a, b, self.mode)),
+                (np.asarray(size >= LARGE), _uniform, (t, drop, log_density, a, b, self.error)),
+                (np.abs(z) > np.log1p(a + b) - LOG_NEGLIGIBLE, _power, (z, a, b)),
+                (np.asarray(size > 0), _body, (z, log_density, a, b)),
+            ),
+        )
+
+    def rough_quantile(self, odds: Array) -> Array:
+        """A start for z. With a <= b, -log(1 - u) is nearly a gamma variable."""
+        a, b = self.a, self.b
+        side = np.where(a <= b, 1.0, -1.0)
+        less, more = np.minimum(a, b), np.maximum(a, b)
+        offset = np.maximum(more - 0.5, 0.5 * more)
+        mean = np.log1p(less / offset)
+        shape = mean * offset * (mean * (1.0 + offset / less))
+        t = IncompleteGamma(shape).rough_quantile(side * odds) / np.sqrt(shape)
+        middle = side * odds_from_loglog(t + np.log(mean))[0]
+        # The pure powers of the two tails bound z, and are close to it far out.
+        lower = (log_power_scale(a, b) - softplus(-odds)) / a
+        upper = (softplus(odds) - log_power_scale(b, a)) / b
+        start = np.fmin(np.fmax(middle, lower), upper)
+        start = np.where(upper > 2.0 + np.log1p(a / (b + 1.0)), upper, start)
+        return np.where(lower < -2.0 - np.log1p(b / (a + 1.0)), lower, start)
+
+
+def log_power_scale(a: Real, b: Real) -> Array:
+    """log(a B(a, b)): next to 0, I is u^a over its exp."""
+    less, more = np.minimum(a, b), np.maximum(a, b)
+    return log_rising(1.0, less) - log_rising(more, less) + np.log(a / less)
+
+
+def _facing(t: Array, a: Real, b: Real) -> tuple[Array, Array, Array]:
+    """The side that t is on, and the parameters of the mirror image in which that is below."""
+    above = t > 0
+    return np.where(above, 1.0, -1.0), np.where(above, b, a), np.where(above, a, b)
+
+
+def _body(z: Array, log_density: Array, a: Real, b: Real) -> Odds:
+    # SciPy takes only u, so give it whichever of u and 1 - u has all its digits.
+    side, near, other = _facing(z, a, b)
+    x = expit(-np.abs(z))
+    tail = special.betainc(near, other, x)
+    rest = 1.0 - tail
+    small = tail > NEARLY_ONE
+    if small.any():
+        rest[small] = special.betaincc(near[small], other[small], x[small])
+    log_tail, log_rest = np.log(tail), np.log(rest)
+    return side * (log_rest - log_tail), log_density - log_tail - log_rest
+
+
+def _power(z: Array, a: Real, b: Real) -> Odds:
+    side, near, _ = _facing(z, a, b)
+    scale = np.where(z > 0, log_power_scale(b, a), log_power_scale(a, b))
+    log_tail = -near * np.abs(z) - scale
+    log_rest = np.log(-np.expm1(log_tail))
+    return side * (log_rest - log_tail), np.log(near) - log_rest
+
+
+def _uniform(t: Array, drop: Array, log_density: Array, a: Real, b: Real, error: Real) -> Odds:
+    side, spread = np.copysign(1.0, t), np.sqrt(1.0 / a + 1.0 / b)
+    log_ratio = uniform_ratio(side, drop, spread, (b - a) / (b + a), error)
+    return from_tail(side, log_density, log_ratio + np.log(spread))
+
+
+def _far(t: Array, log_density: Array, a: Real, b: Real, mode: Real) -> Odds:
+    side, near, other = _facing(t, a, b)
+    z = -side * (t + mode)
+    x, gap = expit(z), -near * expit(-z) * np.expm1(-np.abs(t))
+    return from_tail(side, log_density, lower_fraction(1.0 / near, other * x, x, gap))

@@ -1,0 +1,69 @@
+"""Quantiles of a law with a smooth log-concave density, from a start that is usually close."""
+
+from typing import Protocol, Self
+
+import numpy as np
+
+from lifemath.arrays import Array, Mask, Real
+from lifemath.logspace import Mapped
+from lifemath.roots import invert
+
+_HALLEY_STEPS = 5
+# Convergence is cubic, so the error left after a step this small is below rounding.
+_LAST_STEP = 3e-5
+_ROUNDING = 2e-15
+
+
+class Smooth(Protocol):
+    def odds(self, z: Array) -> Mapped: ...
+
+    def score(self, z: Array) -> Array:
+        """The derivative of the log density."""
+
+    def at(self, mask: Mask) -> Self:
+        """The law with its parameters gathered at `mask`."""
+
+
+def refine(law: Smooth, target: Array, start: Array, bend: Real = 1.0) -> Array:
+    """The z at which the log odds are `target`. The score can change within 1 / `bend` of z."""
+    finite = np.isfinite(target)
+    if finite.all():
+        return _solve(law, np.broadcast_to(target, start.shape), start, np.max(bend), _HALLEY_STEPS)
+    inside = refine(law, np.where(finite, target, 0.0), np.where(finite, start, 0.0), bend)
+    return np.where(finite, inside, target)
+
+
+def _solve(law: Smooth, target: Array, z: Array, bend: Real, budget: int) -> Array:
+    """Halley's method on the points that still need it, and a bracketed search for the last few."""
+    if not budget:
+        z = invert(law.odds, target, z)
+    odds, log_slope = law.odds(z)
+    slope = np.exp(log_slope())
+    miss = target - odds
+    step = miss / slope
+    curvature = law.score(z) + slope * np.tanh(0.5 * odds)
+    # Far out, the curvature is a difference of two huge terms.
+    correction = np.clip(0.5 * step * curvature, -0.5, 2.0) * (np.abs(miss) < 1e6)
+    moved: Array = z + step / (1.0 + correction)
+    lost = ~np.isfinite(moved)
+    if lost.any():
+        moved = np.where(lost, z, moved)
+    length = np.abs(step)
+    pending = ~(length * (np.abs(curvature) + slope + bend) < _LAST_STEP)
+    if budget and pending.any():
+        rounded = (length <= _ROUNDING * np.abs(z)) | (np.abs(miss) <= _ROUNDING * np.abs(target))
+        pending &= ~rounded
+        if pending.all():
+            return _solve(law, target, moved, bend, budget - 1)
+        if pending.any():
+            rest = law.at(pending)
+            moved[pending] = _solve(rest, target[pending], moved[pending], bend, budget - 1)
+    return moved
+
+
+def normal_score(log_tail: Array) -> Array:
+    """Roughly, the normal deviate with a given tail of at most one half (Hastings, 1955)."""
+    r = np.sqrt(-2.0 * log_tail)
+    above = 2.515517 + r * (0.802853 + r * 0.010328)
+    result: Array = r - above / (1.0 + r * (1.432788 + r * (0.189269 + r * 0.001308)))
+    return result
