@@ -1,34 +1,85 @@
 """Observed lifetimes."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array, read_floats, reject
+from lifemath.arrays import Array, as_count, as_number, read_floats, reject
 from lifemath.errors import InputError
 
 _MOST_UNITS = 2.0**53
 
 
 class Data:
-    """A sample of lifetimes.
+    """A sample of lifetimes, in one of three forms.
 
-    `event` is 1 for a failure and 0 for a unit still working at that time. `count` is how many
-    units a row stands for. Each row is held as the interval from `lower` to `upper` in which its
-    units fail: equal ends are an exact time, and an infinite end is open.
+    - `time`, with `event` 1 for a failure and 0 for a unit still working then.
+    - `lower` and `upper`, between which a unit failed. None is an open end; equal ends are exact.
+    - `time` of each failure in a life test of `units` units. A Type I test has `stopped_at`; a
+      Type II test stops at its last failure.
+
+    `count` is how many units a row stands for, and `entry` the age at which they came under
+    observation. Every form is held as `lower`, `upper`, `count` and `entry`, with infinite open
+    ends, and an entry of minus infinity for units watched from the start.
     """
 
     def __init__(
-        self, time: ArrayLike, event: ArrayLike | None = None, count: ArrayLike | None = None
+        self,
+        time: ArrayLike | None = None,
+        event: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        *,
+        entry: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        units: int | None = None,
+        stopped_at: float | None = None,
     ) -> None:
-        self.lower = _column(time, "time")
-        reject(~np.isfinite(self.lower), self.lower, ("data", "time"), "give a finite time.")
-        self.upper = self.lower
-        if event is not None:
-            failed = _column(event, "event", self.rows)
-            remedy = "use 1 for a failure and 0 for a unit that was still working."
-            reject((failed != 0) & (failed != 1), failed, ("data", "event"), remedy)
-            self.upper = np.where(failed == 1, self.lower, np.inf)
+        if time is None:
+            _refuse("lower and upper", event=event, units=units, stopped_at=stopped_at)
+            self.lower, self.upper = _intervals(lower, upper)
+        else:
+            _refuse("time", lower=lower, upper=upper)
+            self.lower, self.upper = _times(time, event)
+        # The names under which the ends were given, for messages.
+        self.end_names = ("lower", "upper") if time is None else ("time", "time")
         self.count = np.ones(self.rows) if count is None else _counts(count, self.rows)
+        if units is not None or stopped_at is not None:
+            _refuse("a life test", event=event, entry=entry)
+            self._add_survivors(units, stopped_at)
+        self.entry = np.full(self.rows, -np.inf)
+        if entry is not None:
+            self._enter(_column(entry, "entry", self.rows))
+
+    def _add_survivors(self, units: int | None, stopped_at: float | None) -> None:
+        if units is None:
+            raise InputError(
+                "stopped_at needs units: how many were put on test.", ("data", "units")
+            )
+        survivors = as_count(units, ("data", "units")) - self.units
+        if not 0 <= survivors <= _MOST_UNITS - self.units:
+            raise InputError(
+                f"units must be at least the {self.units} that failed, and at most 2^53.",
+                ("data", "units"),
+            )
+        end = self.lower.max(initial=-np.inf, where=self.count > 0)
+        if stopped_at is not None:
+            end = as_number(stopped_at, ("data", "stopped_at"))
+            remedy = f"the test stopped at {end:g}, so nothing failed later."
+            reject(self.lower > end, self.lower, ("data", "time"), remedy)
+        if survivors:
+            self.lower, self.upper = np.append(self.lower, end), np.append(self.upper, np.inf)
+            self.count = np.append(self.count, float(survivors))
+
+    def _enter(self, entry: Array) -> None:
+        # Where no time is negative, 0 is the start of life and so no late entry.
+        signed = ((self.lower < 0) & np.isfinite(self.lower)).any() or (entry < 0).any()
+        self.entry = np.where(np.isnan(entry) | ((entry == 0) & ~signed), -np.inf, entry)
+        exit_time = self.lower if self.end_names[0] == "time" else self.upper
+        late = np.where(self.lower == exit_time, self.entry > exit_time, self.entry >= exit_time)
+        reject(late, entry, ("data", "entry"), "a unit must enter before it fails or leaves.")
+        self.lower = np.maximum(self.lower, self.entry)
 
     def __repr__(self) -> str:
         return f"<lifemath.Data: {self.rows} rows, {self.units} units, {self.failures} failures>"
@@ -43,7 +94,51 @@ class Data:
 
     @property
     def failures(self) -> int:
+        """Units known to have failed, at an exact time or not."""
         return int(self.count[self.upper < np.inf].sum())
+
+    @cached_property
+    def censoring(self) -> tuple[str, ...]:
+        """Which of "right", "left", "interval" and "entry" occur. Empty for a complete sample."""
+        inexact = (self.lower != self.upper) & (self.count > 0)
+        right, left = self.upper == np.inf, self.lower == -np.inf
+        kinds = {
+            "right": inexact & right,
+            "left": inexact & left,
+            "interval": inexact & ~right & ~left,
+            "entry": (self.entry > -np.inf) & (self.count > 0),
+        }
+        return tuple(kind for kind, rows in kinds.items() if rows.any())
+
+
+def _refuse(form: str, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"{name} does not go with {form}: remove one.", ("data", name))
+
+
+def _times(time: ArrayLike, event: ArrayLike | None) -> tuple[Array, Array]:
+    lower = _column(time, "time")
+    reject(~np.isfinite(lower), lower, ("data", "time"), "give a finite time.")
+    if event is None:
+        return lower, lower
+    failed = _column(event, "event", lower.size)
+    remedy = "use 1 for a failure and 0 for a unit that was still working."
+    reject((failed != 0) & (failed != 1), failed, ("data", "event"), remedy)
+    return lower, np.where(failed == 1, lower, np.inf)
+
+
+def _intervals(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Array, Array]:
+    if lower is None or upper is None:
+        missing = "time" if lower is upper else "lower" if lower is None else "upper"
+        raise InputError("Give time, or both lower and upper.", ("data", missing))
+    start = _column(lower, "lower")
+    end = _column(upper, "upper", start.size)
+    start[np.isnan(start)], end[np.isnan(end)] = -np.inf, np.inf
+    loc = ("data", "lower")
+    reject(start > end, start, loc, "it is above upper. Put the earlier time in lower.")
+    reject(np.isinf(start) & np.isinf(end), start, loc, "both ends are open. Give at least one.")
+    return start, end
 
 
 def _column(values: ArrayLike, name: str, rows: int | None = None) -> Array:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from lifemath.arrays import Real, as_number
+from lifemath.distributions.axes import LinearAxis, LogAxis
 from lifemath.distributions.chain import Chain
+from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.errors import InputError, quote, suggest
 
@@ -65,6 +67,13 @@ class Family(Entry):
     def on_real_line(self) -> bool:
         """Whether the baseline is, as opposed to a positive one that is shifted."""
         return self.innermost.support[0] == -math.inf
+
+    @cached_property
+    def paper(self) -> Law | None:
+        """The law on whose probability paper every member is a straight line, if there is one."""
+        one, other = (self.build(*[value] * len(self.names)) for value in (0.25, 0.5))
+        straight = isinstance(one.axis, LogAxis | LinearAxis) and not one.links
+        return one.law if straight and one.law is other.law and self.inner is None else None
 
     @property
     def innermost(self) -> "Family":

@@ -1,13 +1,40 @@
 """The uniform distribution, and generators on it."""
 
-from lifemath.distributions.axes import BoundedAxis
+import numpy as np
+
+from lifemath.arrays import Array, Real
+from lifemath.distributions.axes import Axis, BoundedAxis, Times
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import UNIT_INTERVAL, Family
 from lifemath.distributions.generators import topp_leone
-from lifemath.distributions.laws import ODDS
+from lifemath.distributions.growth import LINEAR, Ends
+from lifemath.distributions.laws import LOGLOG, ODDS
 from lifemath.distributions.parameters import Parameter, Role, positive
+from lifemath.logspace import Mapped
 
-_STANDARD = Chain(BoundedAxis(), ODDS)
+
+class _UnitAxis(Axis):
+    """v = -log(-log x) on (0, 1), where a power of x is a shift."""
+
+    @property
+    def support(self) -> tuple[Real, Real]:
+        return UNIT_INTERVAL
+
+    def forward(self, times: Times) -> Mapped:
+        v = -np.log(np.maximum(-times.log, 0.0))
+        return v, lambda: v - times.log
+
+    def log_in_units(self, v: Array) -> Array:
+        return -np.exp(-v)
+
+    def log_slope_at(self, v: Array) -> Real:
+        return v + np.exp(-v)
+
+    def growth(self) -> Ends:
+        return LINEAR.log(), LINEAR
+
+
+_STANDARD = Chain(_UnitAxis(), LOGLOG)
 
 UNIFORM = Family(
     name="uniform",

@@ -55,12 +55,14 @@ class _HyperbolicSecant(Law):
         return -self.quantile(p)
 
 
+_LAW = _HyperbolicSecant()
+
 HALF_CAUCHY = Family(
     name="half_cauchy",
     title="Half-Cauchy",
     formula="F = (2/pi) arctan(x/scale)",
     source="Johnson, Kotz and Balakrishnan (1994), Continuous Univariate Distributions, vol. 1",
     parameters=(SCALE,),
-    build=lambda scale: Chain(LogAxis.of(scale), _HyperbolicSecant()),
+    build=lambda scale: Chain(LogAxis.of(scale), _LAW),
     unimodal=True,
 )
