@@ -109,9 +109,14 @@ def _facing(t: Array, a: Real, b: Real) -> tuple[Array, Array, Array]:
     return np.where(above, 1.0, -1.0), np.where(above, b, a), np.where(above, a, b)
 
 
+def _not_whole(a: Real) -> Array:
+    """SciPy sums binomial terms for whole parameters, and their power of 1 - u loses digits."""
+    return np.where((a > LARGE) & (a == np.floor(a)), np.nextafter(a, 0.0), a)
+
+
 def _body(z: Array, log_density: Array, a: Real, b: Real) -> Odds:
     # SciPy takes only u, so give it whichever of u and 1 - u has all its digits.
-    side, near, other = _facing(z, a, b)
+    side, near, other = _facing(z, _not_whole(a), _not_whole(b))
     x = expit(-np.abs(z))
     tail = special.betainc(near, other, x)
     rest = 1.0 - tail

@@ -1,5 +1,6 @@
 """The incomplete gamma function of x = a exp(t), through to the normal limit of an infinite a."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,11 +23,15 @@ from lifemath.special.stirling import (
     NEAR_ZERO,
     exp_remainder_ratio,
     log_rising,
+    polynomial,
     stirling_error,
 )
 
 # exp of this, and its product with a moderate number, is still a float.
 _LOG_HUGE = 600.0
+# From this many points on, a polynomial in NumPy outruns SciPy's loop over the points.
+_MANY = 2000
+_MOST_TERMS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +77,7 @@ class IncompleteGamma:
         return by_region(
             t.shape,
             (
-                (np.isinf(w), lambda w: (w, np.full_like(w, np.nan)), (w,)),
+                (np.isinf(np.where(a < np.inf, w, drop)), _end, (w,)),
                 (far & (w > 0), _far_above, (t, log_density, a, log_a)),
                 (far, _far_below, (t, log_density, a, log_a)),
                 (np.asarray(a >= LARGE), _uniform, (w, drop, log_density, a, error)),
@@ -106,6 +111,22 @@ class IncompleteGamma:
         return w
 
 
+def regularised(a: Real, x: Array) -> Array:
+    """P, for a below `LARGE`."""
+    if np.ndim(a) or x.size < _MANY or not 0 < a < LARGE:
+        return np.asarray(special.gammainc(a, x), dtype=np.float64)
+    reach = a + 3.0 * math.sqrt(a) + 3.0
+    # A power of two keeps the coefficients in range, and rounds nothing.
+    unit = 2.0 ** round(math.log2(reach))
+    factors = np.append(1.0, unit / (a + np.arange(1.0, _MOST_TERMS)))
+    terms = np.cumprod(factors * (reach / unit))
+    coefficients = np.cumprod(factors[terms > 2e-17 * terms.max()]) / special.gamma(a) / a
+    p: Array = polynomial(coefficients, x / unit) * np.exp(-x) * x**a
+    beyond = x > reach
+    p[beyond] = special.gammainc(a, x[beyond])
+    return p
+
+
 def complement(p: Array, a: Real, x: Array) -> Array:
     """Q, given P. SciPy's own is several times slower, so it serves only where Q is small."""
     q = 1.0 - p
@@ -115,9 +136,13 @@ def complement(p: Array, a: Real, x: Array) -> Array:
     return q
 
 
+def _end(w: Array) -> Odds:
+    return np.copysign(np.inf, w), np.full_like(w, np.nan)
+
+
 def _body(t: Array, log_density: Array, a: Real) -> Odds:
     x = a * np.exp(t)
-    p = special.gammainc(a, x)
+    p = regularised(a, x)
     log_p, log_q = np.log(p), np.log(complement(p, a, x))
     return log_p - log_q, log_density - log_p - log_q
 

@@ -17,7 +17,7 @@ from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SCALE, SHAPE, SIGMA, Parameter
 from lifemath.logspace import Mapped
 from lifemath.special.expansions import LARGE
-from lifemath.special.gamma import IncompleteGamma, complement
+from lifemath.special.gamma import IncompleteGamma, complement, regularised
 from lifemath.special.inversion import refine
 from lifemath.special.regions import gather
 
@@ -96,7 +96,7 @@ class GammaLaw(Law):
         if np.ndim(self.a) or self._function.has_large:
             return general(z)
         x = self.a * np.exp(self.rate * (z - self.mode))
-        result: Array = np.minimum(special.gammainc(self.a, x), 1.0)
+        result: Array = np.minimum(regularised(self.a, x), 1.0)
         if upper == (self.rate > 0):
             result = complement(result, self.a, x)
         lost = np.minimum(x, result) < _UNDERFLOWING
