@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from lifemath.api import Distribution, distribution
+    from lifemath.api import Distribution, distribution, stochastic_order, stress_strength
     from lifemath.data.observations import Data
-    from lifemath.errors import InputError, LifemathError
+    from lifemath.errors import AccuracyWarning, InputError, LifemathError
     from lifemath.estimation.fit import fit
     from lifemath.estimation.result import FitResult
 
 __all__ = [
+    "AccuracyWarning",
     "Data",
     "Distribution",
     "FitResult",
@@ -18,10 +19,13 @@ __all__ = [
     "LifemathError",
     "distribution",
     "fit",
+    "stochastic_order",
+    "stress_strength",
 ]
 
 # Names load on first use, so that a command's --help does not wait for SciPy.
 _HOMES = {
+    "AccuracyWarning": "errors",
     "Data": "data.observations",
     "Distribution": "api",
     "FitResult": "estimation.result",
@@ -29,6 +33,8 @@ _HOMES = {
     "LifemathError": "errors",
     "distribution": "api",
     "fit": "estimation.fit",
+    "stochastic_order": "api",
+    "stress_strength": "api",
 }
 
 if not TYPE_CHECKING:

@@ -25,6 +25,10 @@ class InputError(LifemathError):
         return self.message
 
 
+class AccuracyWarning(UserWarning):
+    """A plain number that is less certain than it looks."""
+
+
 class UnknownNameError(InputError):
     """A name that is not in the catalogue."""
 

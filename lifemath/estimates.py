@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 ROUNDING = sys.float_info.epsilon
 _LOG_LARGEST = math.log(sys.float_info.max)
@@ -10,11 +10,16 @@ _LOG_LARGEST = math.log(sys.float_info.max)
 
 @dataclass(slots=True)
 class Estimate:
-    """(digits ± error) * exp(log_scale)."""
+    """(digits ± error) * exp(log_scale).
+
+    Where terms of both signs were integrated, `gross` is the sum of their sizes, on the same scale.
+    A total that cancels to 0 is judged against that.
+    """
 
     digits: float
     error: float = 0.0
     log_scale: float = 0.0
+    gross: float = 0.0
 
     def __float__(self) -> float:
         if abs(self.log_scale) < 700.0:
@@ -30,6 +35,10 @@ class Estimate:
         return Estimate(
             self.digits + factor * other.digits, self.error + factor * other.error, self.log_scale
         )
+
+    def blurred(self, share: float) -> "Estimate":
+        """With a further error, given as a share of the size."""
+        return replace(self, error=self.error + share * abs(self.digits))
 
     def times(self, other: "Estimate", factor: float = 1.0) -> "Estimate":
         digits = self.digits * other.digits
@@ -48,7 +57,7 @@ class Estimate:
         return Estimate(1.0, abs(exponent) * self.error / self.digits, exponent * self.log_size)
 
     def scaled(self, log_factor: float) -> "Estimate":
-        return Estimate(self.digits, self.error, self.log_scale + log_factor)
+        return Estimate(self.digits, self.error, self.log_scale + log_factor, self.gross)
 
     @property
     def log_size(self) -> float:
@@ -58,7 +67,8 @@ class Estimate:
         """The error as a share of the size. A number that may well be 0 needs a least size."""
         if not self.error:
             return 0.0
-        return _exp(_log(self.error) + self.log_scale - max(self.log_size, log_least_size))
+        log_size = _log(max(abs(self.digits), self.gross)) + self.log_scale
+        return _exp(_log(self.error) + self.log_scale - max(log_size, log_least_size))
 
 
 def _exp(value: float) -> float:

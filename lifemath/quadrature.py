@@ -81,10 +81,25 @@ class _Panels(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _first_panels(reach: float) -> _Panels:
-    half = np.unique(np.minimum(_EDGES, math.asinh(reach / math.pi)))
-    edges = np.concatenate((-half[:0:-1], half))
+def _first_panels(down: float, up: float) -> _Panels:
+    below, above = (np.unique(np.minimum(_EDGES, math.asinh(r / math.pi))) for r in (down, up))
+    edges = np.concatenate((-below[:0:-1], above))
     return _Panels.of(edges[:-1], np.diff(edges))
+
+
+def _first_round(integrand: Integrand, reach: float) -> tuple[_Panels, Array, Array]:
+    """Panels that stop short of where the integrand overflows, and its values on them."""
+    panels = _first_panels(reach, reach)
+    logs, signs = panels.evaluate(integrand)
+    if logs.max() < math.inf:
+        return panels, logs, signs
+    odds, lost = panels.odds, ~(logs < math.inf).all(axis=0)
+    ends = []
+    for outward in (-odds, odds):
+        first_lost = outward[lost & (outward > 0)].min(initial=math.inf)
+        ends.append(float(outward[outward < first_lost].max(initial=1.0)))
+    panels = _first_panels(*ends)
+    return panels, *panels.evaluate(integrand)
 
 
 def expect(integrand: Integrand, reach: float = math.inf) -> list[Estimate]:
@@ -92,11 +107,10 @@ def expect(integrand: Integrand, reach: float = math.inf) -> list[Estimate]:
 
     The rows share their nodes, and a panel is split until it is smooth for all of them, so give
     `ROWS_AT_ONCE` at most. Give `reach` if the integrand is lost to rounding beyond those log
-    odds: the rest is extrapolated.
+    odds: the rest is extrapolated, as it is from where a log is NaN or overflows.
     """
-    panels = _first_panels(reach)
-    logs, signs = panels.evaluate(integrand)
-    outermost, outer_width = logs[:, (0, -1)], float(panels.width[0])
+    panels, logs, signs = _first_round(integrand, reach)
+    outermost, outer_width = logs[:, (0, -1)], panels.width[[0, -1]]
     outer_signs = signs[:, (0, -1), (0, -1)]
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         peak = np.maximum(logs.max(axis=(1, 2)), -np.finfo(float).max)
@@ -117,13 +131,13 @@ def expect(integrand: Integrand, reach: float = math.inf) -> list[Estimate]:
         signs = np.concatenate((signs[:, kept], finer_signs), axis=1)
         pairs = zip(panels, finer, strict=True)
         panels = _Panels(*(np.concatenate((old[kept], new)) for old, new in pairs))
-    total, error = terms.sum(axis=(1, 2)), (errors + noise).sum(axis=1)
+    total, error, gross = terms.sum(axis=(1, 2)), (errors + noise).sum(axis=1), mass.sum(axis=1)
     ends = outermost[:, (0, 1), (0, -1)]
     if (ends.max(axis=1) > peak - _NEGLIGIBLE).any():
         decay = (outermost[:, (0, 1), (-1, 0)] - ends) / outer_width
         rest = np.exp(ends - peak[:, None]) / np.fmax(decay, ROUNDING)
         total, error = total + (rest * outer_signs).sum(axis=1), error + rest.sum(axis=1)
-    return list(map(Estimate, total.tolist(), error.tolist(), peak.tolist()))
+    return list(map(Estimate, total.tolist(), error.tolist(), peak.tolist(), gross.tolist()))
 
 
 def _may_hide_a_peak(relative: Array) -> Mask:

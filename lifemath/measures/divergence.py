@@ -1,10 +1,16 @@
 """Whether the expectation of a power exists, decided from the exact growth of the tails."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import Enum, auto
 
-from lifemath.distributions.curve import Curve
-from lifemath.distributions.growth import Growth, compare_powers
+from lifemath.distributions.curve import Curve, Pair
+from lifemath.distributions.growth import LINEAR, Growth, compare_powers
+
+# At an index, the integrand and the density cancel, and beyond these log odds leave only rounding.
+SLOW_REACH = 1e9
+EVERYWHERE: Pair = (-math.inf, math.inf)
 
 
 class Convergence(Enum):
@@ -29,15 +35,44 @@ def convergence(tail: Growth, order: float) -> Convergence:
     return Convergence.SLOW if finite else Convergence.INFINITE
 
 
-def singularities(curve: Curve, order: float) -> list[tuple[Convergence, float]]:
-    """Each place where X^order grows without bound: its convergence, and its sign there."""
-    lower, upper = curve.support
+# A place where an integrand grows without bound: its convergence, and its sign there.
+Singularity = tuple[Convergence, float]
+
+
+def singularities(curve: Curve, order: float, span: Pair = EVERYWHERE) -> list[Singularity]:
+    """Those of X^order, where X lies within `span`."""
+    lower, upper = max(curve.support[0], span[0]), min(curve.support[1], span[1])
     negative = -1.0 if order % 2 else 1.0
     if order < 0 and lower < 0 < upper:
         return [(Convergence.INFINITE, negative), (Convergence.INFINITE, 1.0)]
     signs = (negative if lower < 0 else 1.0, 1.0 if upper > 0 else negative)
+    # Inside the support the density is positive, so probability is proportional to distance.
     return [
-        (convergence(curve.tails[side], abs(order)), signs[side])
-        for side, end in enumerate(curve.support)
+        (convergence(tail if end == limit else LINEAR, abs(order)), sign)
+        for end, limit, tail, sign in zip(
+            (lower, upper), curve.support, curve.tails, signs, strict=True
+        )
         if (order > 0 and math.isinf(end)) or (order < 0 and end == 0)
     ]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """If not `finite`, an integral is `value`: an infinity, or None if it has both."""
+
+    finite: bool
+    value: float | None
+    reach: float
+    undecided: bool
+
+
+def judge(found: Iterable[Singularity]) -> Verdict:
+    signs, reach, undecided = set(), math.inf, False
+    for kind, sign in found:
+        if kind is Convergence.SLOW:
+            reach = SLOW_REACH
+        elif kind is not Convergence.FINITE:
+            signs.add(sign)
+            undecided |= kind is Convergence.UNDECIDED
+    value = max(signs) * math.inf if len(signs) == 1 else None
+    return Verdict(not signs, value, reach, undecided)

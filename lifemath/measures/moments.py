@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array, read_floats, reject
+from lifemath.arrays import Array, as_number, read_floats, reject
 from lifemath.distributions.curve import Curve
-from lifemath.errors import InputError
+from lifemath.errors import InputError, Location
 from lifemath.estimates import Estimate
-from lifemath.measures.divergence import Convergence, singularities
+from lifemath.measures.divergence import judge, singularities
+from lifemath.measures.report import Outcome, Report, Value, printed, row
 from lifemath.measures.variable import Variable, subtract
 from lifemath.quadrature import ROWS_AT_ONCE, expect
 
@@ -22,13 +23,8 @@ LARGEST_ORDER = 200
 # The mean is within one standard deviation of the median, so up to this order, moments about the
 # median give the central ones with no loss.
 _SUMMARY_ORDER = 4
-_POOR_ERROR = 1e-8
-# At an index, X^order and the density cancel, and beyond these log odds leave only rounding.
-_SLOW_REACH = 1e9
-_SUMMARIES = ("mean", "variance", "sd", "skewness", "kurtosis")
-
-# An estimate of a finite moment, or else an infinity, or None where it is undefined.
-_Moment = Estimate | float | None
+# With the highest order that each needs.
+_SUMMARIES = {"mean": 1, "variance": 2, "sd": 2, "skewness": 3, "kurtosis": 4}
 
 
 @dataclass(frozen=True)
@@ -51,51 +47,47 @@ class Moments:
     warnings: list[str]
 
     def __str__(self) -> str:
-        lines = [_row(name, getattr(self, name)) for name in _SUMMARIES]
+        lines = [row(name, getattr(self, name)) for name in _SUMMARIES]
         if self.orders:
             rows = zip(self.orders, self.raw, self.central, self.cumulants, strict=True)
-            lines += ["", _row("order", "raw", "central", "cumulant")]
-            lines += [_row(f"{order:.10g}", *values) for order, *values in rows]
-        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
-
-
-def _row(label: str, *cells: float | str | None) -> str:
-    texts = (f"{cell:.10g}" if isinstance(cell, float) else cell or "undefined" for cell in cells)
-    return f"{label:<12}" + "".join(f"{text:>18}" for text in texts)
+            lines += ["", row("order", "raw", "central", "cumulant")]
+            lines += [row(f"{order:.10g}", *values) for order, *values in rows]
+        return printed(lines, self.warnings)
 
 
 def moments(curve: Curve, orders: ArrayLike = ()) -> Moments:
-    asked = _read_orders(curve, orders)
-    with np.errstate(all="ignore"):
-        table = _Table(curve, asked)
-    variance = table.central(2)
-    sd = variance**0.5 if isinstance(variance, Estimate) else variance
-    log_sd = sd.log_size if isinstance(sd, Estimate) else -math.inf
-    report = _Report(table.undecided)
+    asked, report = read_orders(curve, orders), Report()
+    table = _Table(curve, asked)
+    for order in table.undecided:
+        report.undecided(order)
 
-    def centred(kind: str, moment: _Moment, order: float) -> float | None:
-        return report.number(f"{kind} of order {order:g}", moment, order * log_sd)
-
-    def raw(name: str, order: float) -> float | None:
-        may_vanish = curve.support[0] < 0 < order
-        return report.number(name, table.raw(order), order * log_sd if may_vanish else -math.inf)
+    def centred(kind: str, moment: Outcome, order: float) -> float | None:
+        return report.number(f"{kind} of order {order:g}", moment, order * table.log_sd)
 
     cumulants = table.cumulants() if asked else {}
     return Moments(
-        mean=raw("mean", 1.0),
-        variance=report.number("variance", variance),
-        sd=report.number("standard deviation", sd),
-        skewness=report.number("skewness", table.standardised(3), 0.0),
-        kurtosis=report.number("kurtosis", table.standardised(4)),
+        **{name: report.number(*entry) for name, entry in table.summaries().items()},
         orders=asked,
-        raw=[raw(f"raw moment of order {order:g}", order) for order in asked],
+        raw=[report.number(f"raw moment of order {r:g}", table.raw(r)) for r in asked],
         central=[centred("central moment", table.central(order), order) for order in asked],
         cumulants=[centred("cumulant", cumulants.get(order), order) for order in asked],
-        warnings=list(report.warnings),
+        warnings=report.warnings,
     )
 
 
-def _read_orders(curve: Curve, orders: ArrayLike) -> list[float]:
+def summaries(curve: Curve) -> dict[str, Value]:
+    """The five summaries of `moments`, each with only the warnings that concern it."""
+    table, found = _Table(curve, ()), {}
+    for name, entry in table.summaries().items():
+        report = Report()
+        for order in table.undecided:
+            if order <= _SUMMARIES[name]:
+                report.undecided(order)
+        found[name] = report.value(*entry)
+    return found
+
+
+def read_orders(curve: Curve, orders: ArrayLike) -> list[float]:
     loc = ("orders",)
     array = np.atleast_1d(read_floats(orders, loc))
     if array.ndim > 1:
@@ -105,26 +97,42 @@ def _read_orders(curve: Curve, orders: ArrayLike) -> list[float]:
             f"orders has {array.size} entries: ask for {MOST_ORDERS} at most.", (*loc, MOST_ORDERS)
         )
     if array.size:
-        remedy = f"give an order from -{LARGEST_ORDER} to {LARGEST_ORDER}."
-        reject(~(np.abs(array) <= LARGEST_ORDER), array, loc, remedy)
-    if curve.support[0] < 0:
-        remedy = "this variable can be negative, so it has moments only of whole orders."
-        reject(array % 1 != 0, array, loc, remedy)
+        _check_orders(array, loc, curve.support[0])
     return [float(order) for order in array]
+
+
+def read_order(order: object, name: str, lowest: float) -> float:
+    """The power of a variable that is never below `lowest`."""
+    number = as_number(order, (name,))
+    _check_orders(np.array(number), (name,), lowest)
+    return number
+
+
+def _check_orders(orders: Array, loc: Location, lowest: float) -> None:
+    remedy = f"give an order from -{LARGEST_ORDER} to {LARGEST_ORDER}."
+    reject(~(np.abs(orders) <= LARGEST_ORDER), orders, loc, remedy)
+    if lowest < 0:
+        remedy = "this variable can be negative, so it has moments only of whole orders."
+        reject(orders % 1 != 0, orders, loc, remedy)
 
 
 class _Table:
     """Every moment that the summaries and `orders` need, integrated together."""
 
+    @np.errstate(all="ignore")
     def __init__(self, curve: Curve, orders: Sequence[float]) -> None:
         self._variable = Variable(curve)
+        self.undecided: list[float] = []
         self._highest = int(max([_SUMMARY_ORDER, *(r for r in orders if r.is_integer())]))
         self._reach = math.inf
         self._divergent: dict[float, float | None] = {}
-        self.undecided: list[float] = []
         whole = range(1, self._highest + 1)
         for order in dict.fromkeys((*whole, *orders)):
-            self._decide(curve, order)
+            verdict = judge(singularities(curve, order))
+            self.undecided += [order] * verdict.undecided
+            self._reach = min(self._reach, verdict.reach)
+            if not verdict.finite:
+                self._divergent[order] = verdict.value
         powers = [r for r in dict.fromkeys((1.0, *orders)) if r and r not in self._divergent]
         count = sum(order not in self._divergent for order in whole)
         raw, about = self._integrate(powers, min(count, _SUMMARY_ORDER), Estimate(0.0))
@@ -132,18 +140,9 @@ class _Table:
             about = self._integrate([], count, about[0])[1]
         self._raw = {0.0: Estimate(1.0), **dict(zip(powers, raw, strict=True))}
         self._central = _about_the_mean(about)
-
-    def _decide(self, curve: Curve, order: float) -> None:
-        signs = set()
-        for verdict, sign in singularities(curve, order):
-            if verdict is Convergence.SLOW:
-                self._reach = _SLOW_REACH
-            elif verdict is not Convergence.FINITE:
-                signs.add(sign)
-            if verdict is Convergence.UNDECIDED:
-                self.undecided.append(order)
-        if signs:
-            self._divergent[order] = signs.pop() * math.inf if len(signs) == 1 else None
+        variance = self.central(2)
+        self._sd = variance**0.5 if isinstance(variance, Estimate) else variance
+        self.log_sd = self._sd.log_size if isinstance(self._sd, Estimate) else -math.inf
 
     def _integrate(
         self, powers: Sequence[float], count: int, offset: Estimate
@@ -152,11 +151,15 @@ class _Table:
         exponents = np.array([*powers, *range(1, count + 1)], dtype=float)[:, None]
         source = [0] * len(powers) + [1] * count
 
+        variable = self._variable
+        shift = np.array([offset.log_size]), np.sign([offset.digits])
+
         def integrand(rows: slice, odds: Array) -> tuple[Array, Array]:
-            x, gap = self._variable.at(odds)
-            gap = subtract(gap, offset.log_size, math.copysign(1.0, offset.digits))
+            both = variable.at(np.concatenate((odds, (0.0,))))
+            x, gap = variable.x(both[:-1]), subtract(variable.gap(both[:-1], both[-1:]), shift)
             logs, signs = np.array(((x[0], gap[0]), (x[1], gap[1]))).take(source[rows], axis=1)
-            return exponents[rows] * logs, np.where(exponents[rows] % 2 == 1, signs, 1.0)
+            logs = exponents[rows] * logs + variable.log_weight(odds)
+            return logs, np.where(exponents[rows] % 2 == 1, signs, 1.0)
 
         found: list[Estimate] = []
         for start in range(0, len(source), ROWS_AT_ONCE):
@@ -166,26 +169,36 @@ class _Table:
     def _in_time(self, moment: Estimate, order: float) -> Estimate:
         return moment.scaled(order * self._variable.log_unit)
 
-    def raw(self, order: float) -> _Moment:
+    def summaries(self) -> dict[str, tuple[str, Outcome, float]]:
+        """The arguments of `Report.number` for each."""
+        return {
+            "mean": ("mean", self.raw(1.0), -math.inf),
+            "variance": ("variance", self.central(2), -math.inf),
+            "sd": ("standard deviation", self._sd, -math.inf),
+            "skewness": ("skewness", self._standardised(3), 0.0),
+            "kurtosis": ("kurtosis", self._standardised(4), -math.inf),
+        }
+
+    def raw(self, order: float) -> Outcome:
         if order in self._divergent:
             return self._divergent[order]
         return self._in_time(self._raw[order], order)
 
-    def central(self, order: float) -> _Moment:
+    def central(self, order: float) -> Outcome:
         if order < 1 or order % 1:
             return None
         if order in self._divergent:
             return None if order == 1 else self._divergent[order]
         return self._in_time(self._central[int(order)], order)
 
-    def standardised(self, order: int) -> _Moment:
+    def _standardised(self, order: int) -> Outcome:
         if 2 in self._divergent:
             return None
         if order in self._divergent:
             return self._divergent[order]
         return self._central[order].times(self._central[2] ** (-0.5 * order))
 
-    def cumulants(self) -> dict[float, _Moment]:
+    def cumulants(self) -> dict[float, Outcome]:
         """By order. One that is a difference of infinities is left out."""
         central = self._central
         finite: dict[int, Estimate] = {}
@@ -194,7 +207,7 @@ class _Table:
                 finite[k].times(central[n - k], -math.comb(n - 1, k - 1)) for k in range(2, n - 1)
             )
             finite[n] = sum(lower, central[n])
-        found: dict[float, _Moment] = {n: self._in_time(value, n) for n, value in finite.items()}
+        found: dict[float, Outcome] = {n: self._in_time(value, n) for n, value in finite.items()}
         for n in range(len(central), min(max(len(central) + 1, 3), self._highest) + 1):
             found[n] = self._divergent[n]
         found[1] = self.raw(1.0)
@@ -213,35 +226,3 @@ def _about_the_mean(about: list[Estimate]) -> list[Estimate]:
         terms = (known[k].times(shifts[n - k], math.comb(n, k)) for k in range(n))
         central.append(sum(terms, known[n]))
     return central
-
-
-class _Report:
-    """Turns moments into floats, and keeps what the caller should know about them."""
-
-    def __init__(self, undecided: Sequence[float]) -> None:
-        self.warnings = dict.fromkeys(
-            f"Order {order:g} lies exactly at an index of the distribution. Its moment is given "
-            "as infinite, but a logarithmic factor could make it finite."
-            for order in undecided
-        )
-
-    def number(self, name: str, moment: _Moment, log_least_size: float = -math.inf) -> float | None:
-        if not isinstance(moment, Estimate):
-            return moment
-        value, error = float(moment), moment.relative_error(log_least_size)
-        # So far out of range, even an error in the leading digit changes nothing.
-        surely_huge = math.isinf(value) and math.log1p(error) < 1e-6 * moment.log_size
-        if math.isnan(value) or not (error < 1 or surely_huge):
-            self._warn(f"The {name} is finite, but no digit of it could be computed.")
-            return None
-        if math.isinf(value):
-            size = f"about 10^{moment.log_size / math.log(10):.6g}"
-            self._warn(f"The {name} is finite, {size}, but too large for a float.")
-        elif value == 0 and moment.relative_error() < 1 and moment.digits:
-            self._warn(f"The {name} is not 0, but too small for a float.")
-        elif error > _POOR_ERROR:
-            self._warn(f"The {name} may have a relative error of {error:.0e}.")
-        return value
-
-    def _warn(self, message: str) -> None:
-        self.warnings[message] = None

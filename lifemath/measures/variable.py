@@ -1,47 +1,174 @@
-"""A distribution's variable as a function of its log odds: what integrands are made of."""
+"""A distribution's variable as a function of its log odds: what integrands are made of.
+
+X is `location` + Y, and sizes are logs in the unit exp(`log_unit`). Leaving the location and the
+scale out keeps the digits of a narrow spread.
+"""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from lifemath.arrays import Array
-from lifemath.distributions.curve import Curve
+from lifemath.arrays import Array, Real
+from lifemath.distributions.axes import BoundedAxis, LinearAxis, ShiftedAxis, Times
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.curve import Curve, Pair
+from lifemath.distributions.laws import LOGLOG
+from lifemath.logspace import log1mexp, logaddexp, softplus
 
 # The log of a size, and a sign.
 Signed = tuple[Array, Array]
 
+_IDENTITY = LinearAxis(0.0, 1.0)
+
 
 class Variable:
-    """X in the unit exp(`log_unit`). Leaving the scale out keeps the digits of a narrow spread."""
+    """Its methods take v, the variate of the axis, which `at` gives.
 
-    def __init__(self, curve: Curve) -> None:
-        self._chain = curve.chain
-        self._from_zero = curve.support[0] == 0
-        self.log_unit = float(curve.chain.axis.log_unit) if self._from_zero else 0.0
+    The log odds of a defective distribution stop at a ceiling, and near it no longer tell times
+    apart. So the odds are then those of the distribution beneath the ceiling, and `log_weight`
+    turns its probabilities into the right ones. That is not needed for `early` times alone.
+    """
 
-    def at(self, odds: Array) -> tuple[Signed, Signed]:
-        """X, and X minus its median."""
-        axis = self._chain.axis
-        v = self._chain.unwind(self._chain.law.from_odds(np.concatenate((odds, (0.0,)))))
-        if self._from_zero:
-            logs = axis.log_in_units(v)
-            log_x, log_median = logs[:-1], logs[-1]
-            excess = log_x - log_median
-            log_gap = np.maximum(log_x, log_median) + np.log(-np.expm1(-np.abs(excess)))
-            return (log_x, np.ones_like(log_x)), (log_gap, np.sign(excess))
-        times = axis.inverse(v)
-        x, gap = times[:-1], times[:-1] - times[-1]
-        log_x, log_gap = np.log(np.abs(x)), np.log(np.abs(gap))
-        huge = np.isinf(x)
-        if huge.any():
-            log_x[huge] = log_gap[huge] = axis.log_inverse(v[:-1])[huge]
-        return (log_x, np.sign(x)), (log_gap, np.sign(gap))
+    def __init__(self, curve: Curve, *, early: bool = False) -> None:
+        chain, self._above = curve.chain, None
+        if chain.defective and not early:
+            chain, self._above = _split_at_ceiling(chain)
+        self._curve = Curve(chain)
+        axis, self.location = chain.axis, 0.0
+        self.extent: Pair = (float(axis.support[0]), float(axis.support[1]))
+        while isinstance(axis, ShiftedAxis):
+            self.location += float(axis.location)
+            axis = axis.axis
+        self.log_unit = float(axis.log_unit)
+        if isinstance(axis, LinearAxis):
+            self.location += float(axis.mu)
+            axis, self.log_unit = LinearAxis(0.0, axis.sigma), math.log(axis.sigma)
+        self.axis = axis
+        self._chain = Chain(axis, chain.law, chain.links)
+
+    @property
+    def weighted(self) -> bool:
+        return self._above is not None
+
+    def at(self, odds: Array) -> Array:
+        return self._chain.unwind(self._chain.law.from_odds(odds))
+
+    @cached_property
+    def median(self) -> Array:
+        return self.at(np.zeros(1))
+
+    def log_weight(self, odds: Array) -> Real:
+        if self._above is None:
+            return 0.0
+        inner = LOGLOG.from_odds(odds)
+        z, log_slope = self._above.variate(Times(inner))
+        return self._above.law.logpdf(z) + log_slope() - LOGLOG.logpdf(inner)
+
+    def odds_at(self, x: float) -> float:
+        return float(self._chain.law.odds(self._curve.variate(np.array([x])))[0][0])
+
+    def odds_of(self, v: Array) -> Array:
+        return self._chain.law.odds(replace(self._chain, axis=_IDENTITY).variate(Times(v))[0])[0]
+
+    def variate_of(self, y: Signed) -> Array:
+        """The inverse of `y`."""
+        if isinstance(self.axis, LinearAxis):
+            return y[1] * np.exp(y[0])
+        log_y = np.where(y[1] > 0, y[0], -np.inf)
+        if isinstance(self.axis, BoundedAxis):
+            return log_y - log1mexp(np.maximum(-log_y, 0.0))
+        return self.axis.forward(Times.from_log(log_y + self.log_unit))[0]
+
+    def y(self, v: Array) -> Signed:
+        if isinstance(self.axis, LinearAxis):
+            return signed(v)
+        return self.axis.log_in_units(v), np.ones_like(v)
+
+    def x(self, v: Array) -> Signed:
+        return self.beyond(0.0, v)
+
+    def beyond(self, time: float, v: Array) -> Signed:
+        """X minus `time`."""
+        result = subtract(self.y(v), self.in_units(time - self.location))
+        if isinstance(self.axis, BoundedAxis) and time > self.location:
+            from_end = subtract(
+                (-softplus(v), -np.ones_like(v)), self.in_units(time - self.extent[1])
+            )
+            return choose(v > 0, from_end, result)
+        return result
+
+    def gap(self, v: Array, origin: Array) -> Signed:
+        """X at v, minus X at `origin`."""
+        if isinstance(self.axis, LinearAxis):
+            return signed(v - origin)
+        if isinstance(self.axis, BoundedAxis):
+            outer = -softplus(-np.maximum(v, origin)) - softplus(np.minimum(v, origin))
+            return outer + _log_share(v - origin), np.sign(v - origin)
+        first, second = self.axis.log_in_units(v), self.axis.log_in_units(origin)
+        return np.maximum(first, second) + _log_share(first - second), np.sign(first - second)
+
+    def log_spacing(self, odds: Array) -> Array:
+        """The log of the slope of X against its log odds."""
+        law = self._chain.law
+        z = law.from_odds(odds)
+        slope = law.odds(z)[1]() + self._chain.log_slope_at(z) + self.log_unit
+        return np.broadcast_to(-slope, odds.shape)
+
+    def log_spacing_at(self, x: float) -> float:
+        """`log_spacing` at a time so far into a tail that its log odds may overflow."""
+        point = np.array([x])
+        rate = np.maximum(self._curve.log_hazard(point), self._curve.log_reversed_hazard(point))
+        return -float(rate[0]) - self.log_unit
+
+    def in_units(self, time: float) -> Signed:
+        size, sign = signed(np.array([time]))
+        return size - self.log_unit, sign
 
 
-def subtract(values: Signed, log_size: float, sign: float) -> Signed:
-    """`values` minus one number."""
-    if log_size == -math.inf:
+def _split_at_ceiling(chain: Chain) -> tuple[Chain, Chain]:
+    """The proper distribution beneath the first ceiling, and the chain onward from its variate."""
+    for count in range(len(chain.links)):
+        if np.isfinite(Chain(chain.axis, LOGLOG, chain.links[: count + 1]).last_variate()).all():
+            break
+    above = Chain(_IDENTITY, chain.law, chain.links[count:])
+    return Chain(chain.axis, LOGLOG, chain.links[:count]), above
+
+
+def _log_share(excess: Array) -> Array:
+    # Equal infinities differ by NaN, which fmax drops.
+    return np.log(-np.expm1(-np.fmax(np.abs(excess), 0.0)))
+
+
+def signed(values: Array) -> Signed:
+    return np.log(np.abs(values)), np.sign(values)
+
+
+def choose(where: np.ndarray, first: Signed, second: Signed) -> Signed:
+    return np.where(where, first[0], second[0]), np.where(where, first[1], second[1])
+
+
+def subtract(values: Signed, other: Signed) -> Signed:
+    if not other[1].any():
         return values
-    top = np.maximum(values[0], log_size)
-    difference = values[1] * np.exp(values[0] - top) - sign * np.exp(log_size - top)
-    return top + np.log(np.abs(difference)), np.sign(difference)
+    apart = values[0] - other[0]
+    larger = np.maximum(values[0], other[0])
+    alike = values[1] == other[1]
+    size = np.where(alike, larger + _log_share(apart), logaddexp(values[0], other[0]))
+    return size, np.where(apart > 0, values[1], -other[1])
+
+
+def add(values: Signed, other: Signed) -> Signed:
+    return subtract(values, (other[0], -other[1]))
+
+
+def power(values: Signed, order: float) -> Signed:
+    if not order:
+        return np.zeros_like(values[0]), np.ones_like(values[0])
+    return order * values[0], values[1] if order % 2 == 1 else np.ones_like(values[0])
+
+
+# From log odds to one function's values there.
+Function = Callable[[Array], Signed]

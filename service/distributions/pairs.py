@@ -1,11 +1,17 @@
 """Routes that take two models."""
 
+from fastapi import Response
 from pydantic import Field
 
 import lifemath
+from lifemath.api import curve_of
 from lifemath.errors import InputError
+from lifemath.measures import stress_strength as reliability
+from service.distributions.measure_schemas import Measure
+from service.distributions.shape_schemas import StochasticOrder
+from service.problems import documented
 from service.routing import feature_router
-from service.wire import Parameters, RequestBody
+from service.wire import Parameters, RequestBody, example, json_response
 
 router = feature_router("pairs", "/v1")
 
@@ -22,3 +28,45 @@ class Model(RequestBody):
             return lifemath.distribution(self.distribution, self.params)
         except InputError as error:
             raise type(error)(error.message, (*loc, *error.loc)) from None
+
+
+class StochasticOrderRequest(RequestBody):
+    model_config = example(
+        first={"distribution": "itl", "params": {"theta": 3}},
+        second={"distribution": "itl", "params": {"theta": 2}},
+    )
+
+    first: Model
+    second: Model
+
+
+@router.post(
+    "/stochastic-order",
+    response_model=StochasticOrder,
+    responses=documented(413, 422),
+    summary="Which of two variables is the smaller, in four stochastic orders",
+)
+def stochastic_order(body: StochasticOrderRequest) -> Response:
+    first, second = body.first.build("first"), body.second.build("second")
+    return json_response(lifemath.stochastic_order(first, second))
+
+
+class StressStrengthRequest(RequestBody):
+    model_config = example(
+        strength={"distribution": "weibull", "params": {"shape": 8, "scale": 500}},
+        stress={"distribution": "normal", "params": {"mu": 300, "sigma": 40}},
+    )
+
+    strength: Model
+    stress: Model
+
+
+@router.post(
+    "/stress-strength",
+    summary="The probability that a strength exceeds an independent stress",
+    response_model=Measure,
+    responses=documented(413, 422),
+)
+def stress_strength(body: StressStrengthRequest) -> Response:
+    strength, stress = body.strength.build("strength"), body.stress.build("stress")
+    return json_response(reliability.stress_strength(curve_of(strength), curve_of(stress)))

@@ -17,6 +17,8 @@ from service.wire import (
     example,
 )
 
+MOST_ORDERS = 100
+
 Name = Annotated[
     str,
     Path(
@@ -91,7 +93,7 @@ class DrawsRequest(ModelRequest):
 class MomentsRequest(ModelRequest):
     model_config = example(params={"theta": 5}, orders=[1, 2, 3])
 
-    orders: Numbers = Field(default_factory=list, max_length=100)
+    orders: Numbers = Field(default_factory=list, max_length=MOST_ORDERS)
 
 
 class Values(BaseModel):

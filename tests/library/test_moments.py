@@ -1,21 +1,14 @@
 """Moments against closed forms, mpmath quadrature and the reference values."""
 
 import math
-from dataclasses import dataclass
 
 import mpmath
 import numpy as np
 import pytest
 
 import lifemath
-from lifemath.distributions.axes import Axis, LogAxis
-from lifemath.distributions.baselines.normal import NORMAL_LAW
-from lifemath.distributions.chain import Chain
-from lifemath.distributions.curve import Curve
-from lifemath.distributions.growth import LINEAR, Growth
-from lifemath.distributions.laws import ODDS
+from lifemath.distributions.growth import Growth
 from lifemath.measures.divergence import Convergence, convergence
-from lifemath.measures.moments import moments
 from lifemath.quadrature import expect
 from tests.library import exact
 from tests.library.models import WIDE, build, draw_models, reference_rows
@@ -227,47 +220,36 @@ def test_quadrature_extrapolates_beyond_its_reach_and_says_so():
     assert error < 1e-8 < found.relative_error() < 1e-3
 
 
-@dataclass(frozen=True)
-class RealAxis(Axis):
-    centre: float
-    support = (-INF, INF)
-
-    def forward(self, times):
-        return times.x - self.centre, lambda: 0.0
-
-    def inverse(self, v):
-        return v + self.centre
-
-    def log_inverse(self, v):
-        return np.log(np.abs(self.inverse(v)))
-
-    def growth(self):
-        return LINEAR.exp(), LINEAR.exp()
-
-
-class ShiftedAxis(LogAxis):
-    support = (-5.0, INF)
-
-    def inverse(self, v):
-        return super().inverse(v) - 5.0
-
-
 def test_a_variable_on_the_real_line():
-    curve = Curve(Chain(RealAxis(-2.0), NORMAL_LAW))
-    found = moments(curve, [3, 6, -2, -1])
+    model = build("normal", -2, 1)
+    found = model.moments([3, 6, -2, -1])
     assert found.raw == [near(-14), near(499), INF, None]
     assert found.central[:2] == pytest.approx([0, 15], abs=1e-12)
     assert not found.warnings
-    centred = moments(Curve(Chain(RealAxis(0.0), ODDS)))
-    assert [centred.mean, centred.kurtosis] == pytest.approx([0, 4.2], abs=1e-13)
+    centred = build("logistic", 0, 1).moments([3])
+    assert [centred.mean, *centred.raw, centred.kurtosis] == pytest.approx([0, 0, 4.2], abs=1e-13)
     assert not centred.warnings
     with pytest.raises(lifemath.InputError, match="whole orders"):
-        moments(curve, [0.5])
+        model.moments([0.5])
 
 
-def test_a_shifted_heavy_tail():
-    found = moments(Curve(Chain(ShiftedAxis(0.0), ODDS).sf_power(2.001)))
-    lomax = build("lomax", 2.001, 1)
-    assert found.mean == near(exact.raw_moment(lomax, 1) - 5)
+@pytest.mark.parametrize("location", [-5, 1e12])
+def test_a_shifted_heavy_tail(location):
+    found, lomax = build("shifted:lomax", location, 2.001, 1).moments(), build("lomax", 2.001, 1)
+    assert found.mean == near(exact.raw_moment(lomax, 1) + location)
     assert found.variance == near(exact.central_moment(lomax, 2), 1e-11)
     assert found.skewness == INF
+
+
+def test_units_that_never_fail_make_only_positive_moments_infinite():
+    found = build("limited:weibull", 0.3, 2, 5).moments([-1, 0, 0.01])
+    assert found.raw == [near(0.3 * math.sqrt(math.pi) / 5), 1, INF]
+    assert (found.mean, found.variance, found.skewness) == (INF, INF, None)
+
+
+def test_a_summary_warns_only_about_itself():
+    model = build("lognormal", 0, 15)
+    assert model.mean() == near(math.exp(112.5))
+    with pytest.warns(lifemath.AccuracyWarning, match="kurtosis is finite") as caught:
+        assert model.kurtosis() == INF
+    assert caught[0].filename == __file__

@@ -1,0 +1,121 @@
+"""From estimates to floats, with what the caller should know about them."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifemath.arrays import Array, read_floats, reject
+from lifemath.errors import InputError
+from lifemath.estimates import Estimate
+from lifemath.measures.divergence import Singularity, Verdict, judge
+
+# Each point is an integral of its own.
+MOST_POINTS = 5000
+
+_POOR_ERROR = 1e-8
+_MOST_WARNINGS = 20
+
+# An estimate of a finite value, or else an exact or infinite one, or None where it is undefined.
+Outcome = Estimate | float | None
+
+
+@dataclass(frozen=True)
+class Value:
+    value: float | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Values:
+    """NaN stands for an undefined value."""
+
+    values: Array
+    warnings: list[str]
+
+
+class Report:
+    def __init__(self) -> None:
+        self._messages: dict[str, None] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        messages = list(self._messages)
+        if len(messages) > _MOST_WARNINGS:
+            messages[_MOST_WARNINGS:] = [f"{len(messages) - _MOST_WARNINGS} more are left out."]
+        return messages
+
+    def warn(self, message: str) -> None:
+        self._messages[message] = None
+
+    def judge(self, found: Iterable[Singularity], order: float) -> Verdict:
+        verdict = judge(found)
+        if verdict.undecided:
+            self.undecided(order)
+        return verdict
+
+    def undecided(self, order: float) -> None:
+        self.warn(
+            f"Order {order:g} lies exactly at an index of the distribution. The result is given "
+            "as infinite, but a logarithmic factor could make it finite."
+        )
+
+    def number(self, name: str, found: Outcome, log_least_size: float = -math.inf) -> float | None:
+        """A value that may well be 0 needs a least size, against which its error is judged."""
+        if not isinstance(found, Estimate):
+            return found
+        value, error = float(found), found.relative_error(log_least_size)
+        # So far out of range, even an error in the leading digit changes nothing.
+        out_of_range = math.isinf(value) or (value == 0 and found.digits)
+        surely_so = out_of_range and math.log1p(error) < 1e-6 * abs(found.log_size)
+        if math.isnan(value) or not (error < 1 or surely_so):
+            self.warn(f"The {name} is finite, but no digit of it could be computed.")
+            return None
+        if math.isinf(value):
+            bound = "about" if error < 1 else "at least"
+            size = f"{bound} 10^{found.log_size / math.log(10):.6g}"
+            self.warn(f"The {name} is finite, {size}, but too large for a float.")
+        elif out_of_range and (found.relative_error() < 1 or error >= 1):
+            self.warn(f"The {name} is not 0, but too small for a float.")
+        elif error > _POOR_ERROR:
+            self.warn(f"The {name} may have a relative error of {error:.0e}.")
+        return value
+
+    def value(self, name: str, found: Outcome, log_least_size: float = -math.inf) -> Value:
+        return Value(self.number(name, found, log_least_size), self.warnings)
+
+    def values(self, name: str, points: Array, measure: Callable[[float], Outcome]) -> Values:
+        """`measure` at each of `points`, in their shape."""
+        distinct, places = np.unique(points, return_inverse=True)
+        with np.errstate(all="ignore"):
+            found = [self.number(f"{name} at {at:g}", measure(at)) for at in distinct.tolist()]
+        return Values(np.array(found, dtype=float)[places].reshape(points.shape), self.warnings)
+
+
+def read_points(values: ArrayLike, name: str) -> Array:
+    """Finite numbers, few enough to take an integral for each."""
+    points = read_floats(values, (name,))
+    if points.size > MOST_POINTS:
+        raise InputError(
+            f"{name} has {points.size:,} entries: ask for {MOST_POINTS:,} at most in one call.",
+            (name,),
+        )
+    reject(~np.isfinite(points), points, (name,), "give a finite number.")
+    return points
+
+
+def row(label: str, *cells: float | str | None) -> str:
+    """One line of a printed result."""
+    return f"{label:<12}" + "".join(f"{_text(cell):>18}" for cell in cells)
+
+
+def printed(lines: list[str], warnings: list[str]) -> str:
+    return "\n".join(lines + [f"Warning: {warning}" for warning in warnings])
+
+
+def _text(cell: float | str | None) -> str:
+    if isinstance(cell, str):
+        return cell
+    return "undefined" if cell is None or math.isnan(cell) else f"{cell:.10g}"
