@@ -37,14 +37,20 @@ class Data:
         stopped_at: float | None = None,
     ) -> None:
         if time is None:
-            _refuse("lower and upper", event=event, units=units, stopped_at=stopped_at)
             self.lower, self.upper = _intervals(lower, upper)
+            _refuse("lower and upper", event=event, units=units, stopped_at=stopped_at)
         else:
             _refuse("time", lower=lower, upper=upper)
             self.lower, self.upper = _times(time, event)
         # The names under which the ends were given, for messages.
         self.end_names = ("lower", "upper") if time is None else ("time", "time")
+        # Only a test that stopped at a set time says anything without a row of its own.
+        if not self.rows and stopped_at is None:
+            name = self.end_names[0]
+            raise InputError(f"{name} is empty: give at least one observation.", ("data", name))
         self.count = np.ones(self.rows) if count is None else _counts(count, self.rows)
+        if not self.units and stopped_at is None:
+            raise InputError("count is 0 in every row: give at least one unit.", ("data", "count"))
         if units is not None or stopped_at is not None:
             _refuse("a life test", event=event, entry=entry)
             self._add_survivors(units, stopped_at)
@@ -67,14 +73,14 @@ class Data:
         if stopped_at is not None:
             end = as_number(stopped_at, ("data", "stopped_at"))
             remedy = f"the test stopped at {end:g}, so nothing failed later."
-            reject(self.lower > end, self.lower, ("data", "time"), remedy)
+            reject((self.lower > end) & (self.count > 0), self.lower, ("data", "time"), remedy)
         if survivors:
             self.lower, self.upper = np.append(self.lower, end), np.append(self.upper, np.inf)
             self.count = np.append(self.count, float(survivors))
 
     def _enter(self, entry: Array) -> None:
         # Where no time is negative, 0 is the start of life and so no late entry.
-        signed = ((self.lower < 0) & np.isfinite(self.lower)).any() or (entry < 0).any()
+        signed = any(((x < 0) & (x > -np.inf)).any() for x in (self.lower, self.upper, entry))
         self.entry = np.where(np.isnan(entry) | ((entry == 0) & ~signed), -np.inf, entry)
         exit_time = self.lower if self.end_names[0] == "time" else self.upper
         late = np.where(self.lower == exit_time, self.entry > exit_time, self.entry >= exit_time)
@@ -136,8 +142,11 @@ def _intervals(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Array,
     end = _column(upper, "upper", start.size)
     start[np.isnan(start)], end[np.isnan(end)] = -np.inf, np.inf
     loc = ("data", "lower")
+    if (unknown := np.isinf(start) & np.isinf(end)).any():
+        row = int(unknown.argmax())
+        message = f"lower[{row}] and upper[{row}] are both open: give one, or remove the row."
+        raise InputError(message, (*loc, row))
     reject(start > end, start, loc, "it is above upper. Put the earlier time in lower.")
-    reject(np.isinf(start) & np.isinf(end), start, loc, "both ends are open. Give at least one.")
     return start, end
 
 
@@ -146,8 +155,8 @@ def _column(values: ArrayLike, name: str, rows: int | None = None) -> Array:
     column = read_floats(values, loc).copy()
     if column.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers, one for each row.", loc)
-    if rows is None and not column.size:
-        raise InputError(f"{name} is empty: give at least one observation.", loc)
+    if np.ma.is_masked(values):
+        column[np.ma.getmaskarray(values)] = np.nan
     if rows is not None and column.size != rows:
         raise InputError(
             f"{name} has {column.size} entries for {rows} rows: give one for each row.", loc
@@ -159,6 +168,7 @@ def _counts(values: ArrayLike, rows: int) -> Array:
     count = _column(values, "count", rows)
     whole = (count >= 0) & (count <= _MOST_UNITS) & (count == np.floor(count))
     reject(~whole, count, ("data", "count"), "a count is a whole number of units, 0 or more.")
-    if count.sum() > _MOST_UNITS:
+    # A sum of floats rounds 2^53 + 1 down.
+    if count.sum() > 2 * _MOST_UNITS or count.astype(np.int64).sum() > int(_MOST_UNITS):
         raise InputError("The counts add up to more than 2^53 units.", ("data", "count"))
     return count

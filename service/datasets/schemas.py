@@ -1,13 +1,22 @@
 """Samples on the wire."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BaseModel, Field, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError, core_schema
 
 from lifemath import Data
 from lifemath.data.examples import example
-from service.wire import FINITE_NUMBER, FIRST_ERROR_ONLY, Numbers, RequestBody, either
+from service.wire import (
+    FINITE_NUMBER,
+    FIRST_ERROR_ONLY,
+    MAX_SAFE_INTEGER,
+    WHOLE,
+    Numbers,
+    RequestBody,
+    either,
+)
 
 # `Data` checks the values of a whole column at once, and names the row.
 _Event = Annotated[
@@ -20,37 +29,74 @@ _Event = Annotated[
     WithJsonSchema({"anyOf": [{"type": "integer", "enum": [0, 1]}, {"type": "boolean"}]}),
 ]
 _Count = Annotated[float, WithJsonSchema({"type": "integer", "minimum": 0})]
+_End = Annotated[
+    float | str | None,
+    either(
+        "Input should be a number, or null for an open end",
+        core_schema.nullable_schema(FINITE_NUMBER),
+        core_schema.literal_schema(["Infinity", "-Infinity"]),
+    ),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                {"type": "number"},
+                {"type": "null"},
+                {"type": "string", "enum": ["Infinity", "-Infinity"]},
+            ]
+        }
+    ),
+]
 
 
 class Sample(RequestBody):
-    """Either `time`, with `event` and `count` if needed, or `dataset` alone."""
+    """One of four forms: `time`; `lower` and `upper`; `time` with `units`; or `dataset` alone."""
 
-    time: Numbers | None = None
+    time: Numbers | None = Field(
+        None, description="When each row failed, or was last seen working."
+    )
     event: Annotated[list[_Event], FIRST_ERROR_ONLY] | None = Field(
         None, description="1 for a failure, 0 for a right-censored time. All failures by default."
     )
+    lower: Annotated[list[_End], FIRST_ERROR_ONLY] | None = Field(
+        None, description="The row failed after this time. Null if it is left-censored."
+    )
+    upper: Annotated[list[_End], FIRST_ERROR_ONLY] | None = Field(
+        None, description="It had failed by this time. Null if right-censored; `lower` if exact."
+    )
     count: Annotated[list[_Count], FIRST_ERROR_ONLY] | None = Field(
         None, description="How many units each row stands for. 1 by default."
+    )
+    entry: Annotated[list[float | None], FIRST_ERROR_ONLY] | None = Field(
+        None, description="The age at which the row came under observation. Null for the start."
+    )
+    units: Annotated[int, Field(ge=1, le=MAX_SAFE_INTEGER), WHOLE] | None = Field(
+        None, description="How many units began a life test, whose failures are in `time`."
+    )
+    stopped_at: float | None = Field(
+        None, description="When a Type I test ended. Without it, the test ends at its last failure."
     )
     dataset: str | None = Field(None, max_length=200, description="A built-in data set's id.")
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        if self.dataset is None and self.time is None:
-            message = 'Give the observations as "time": [...], or name a "dataset"'
+        given = [name for name, value in self if value is not None]
+        if not given:
+            message = 'Give "time": [...], or "lower" and "upper", or name a "dataset"'
             raise PydanticCustomError("no_data", message)
-        if self.dataset is not None and (columns := self.columns()):
+        if self.dataset is not None and len(given) > 1:
             message = 'Give either "dataset" or "{column}", not both'
-            raise PydanticCustomError("two_forms", message, {"column": next(iter(columns))})
+            raise PydanticCustomError("two_forms", message, {"column": given[0]})
         return self
 
-    def columns(self) -> dict[str, list[float]]:
+    def columns(self) -> dict[str, list[Any]]:
         return {name: value for name, value in self if isinstance(value, list)}
 
     def to_data(self) -> Data:
         if self.dataset is not None:
             return Data(time=example(self.dataset).time)
-        return Data(**self.columns())
+        # With the type stated, NumPy reads null as NaN and "Infinity" as a number in one pass.
+        columns = {name: np.array(column, float) for name, column in self.columns().items()}
+        return Data(**columns, units=self.units, stopped_at=self.stopped_at)
 
 
 class DatasetSummary(BaseModel):
