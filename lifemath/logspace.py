@@ -2,7 +2,7 @@
 
 A probability p is held as w = log(-log p), or as its log odds. The changes between these forms
 clamp their argument to where the plain formula is exact and continue along the asymptote, so
-they need no branches. Callers silence floating-point warnings.
+they need no masks. Callers silence floating-point warnings.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,9 @@ Mapped = tuple[Array, Callable[[], Real]]
 LOG_2 = float(np.log(2.0))
 # exp(-40) is below half a unit in the last place of 1.
 _SATURATED = 40.0
+_LOG_SATURATED = float(np.log(_SATURATED))
+# From this many points on, looking at their range costs less than clamping them.
+_MANY = 2000
 
 
 def log1mexp(x: Real) -> Array:
@@ -39,7 +42,8 @@ def logaddexp(a: Real, b: Real) -> Array:
 
 def expit(x: Real) -> Array:
     """1 / (1 + exp(-x)), down through the subnormal numbers."""
-    result: Array = np.exp(np.minimum(x, 0.0)) / (1.0 + np.exp(-np.abs(x)))
+    odds = np.exp(np.minimum(x, _SATURATED))
+    result: Array = odds / (1.0 + odds)
     return result
 
 
@@ -48,8 +52,17 @@ def logit(p: Real) -> Array:
     return result
 
 
+def _needs_no_clamps(values: Array, upper: float) -> bool:
+    return values.size >= _MANY and values.min() > -_SATURATED and values.max() < upper
+
+
 def flip(w: Array) -> Mapped:
     """From log(-log p) to log(-log(1 - p)). It is its own inverse, and decreasing."""
+    if _needs_no_clamps(w, _LOG_SATURATED):
+        minus_log = np.exp(w)
+        other = np.log1p(1.0 / np.expm1(minus_log))
+        log_other = np.log(other)
+        return log_other, lambda: w - minus_log + other - log_other
     floored = np.maximum(w, -_SATURATED)
     minus_log = np.exp(floored)
     capped = np.minimum(minus_log, _SATURATED)
@@ -60,6 +73,10 @@ def flip(w: Array) -> Mapped:
 
 def odds_from_loglog(w: Array) -> Mapped:
     """From log(-log p) to log((1 - p) / p)."""
+    if _needs_no_clamps(w, _LOG_SATURATED):
+        minus_log = np.exp(w)
+        odds = np.log(np.expm1(minus_log))
+        return odds, lambda: w + minus_log - odds
     floored = np.maximum(w, -_SATURATED)
     minus_log = np.exp(floored)
     capped = np.minimum(minus_log, _SATURATED)
@@ -69,6 +86,10 @@ def odds_from_loglog(w: Array) -> Mapped:
 
 def loglog_from_odds(odds: Array) -> Mapped:
     """From log((1 - p) / p) to log(-log p)."""
+    if _needs_no_clamps(odds, _SATURATED):
+        minus_log = np.log1p(np.exp(odds))
+        w = np.log(minus_log)
+        return w, lambda: odds - minus_log - w
     floored = np.maximum(odds, -_SATURATED)
     capped = np.minimum(floored, _SATURATED)
     minus_log = np.log1p(np.exp(capped))

@@ -4,22 +4,30 @@ Parameters may be arrays that broadcast against the points, which is how one cal
 starts or replicates. Nothing here validates, or knows the ends of the support: see `curve`.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.axes import Axis, Times
-from lifemath.distributions.growth import BOUNDED, Ends
+from lifemath.distributions.growth import BOUNDED, Ends, Stretch
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law, Scale, no_slope
 from lifemath.distributions.links import Convert, Link, Multiply, Shift
 from lifemath.logspace import Mapped
 
 # A variate beyond this is not exponentiated: see `_follow`.
 _CAP = 300.0
+_ROOT_CAP = math.exp(0.5 * _CAP)
 
-Step = tuple[Callable[[Array], Mapped], int | None]
+# Local names, since looking up a member costs as much as a short step.
+_LINEAR, _EXP, _LOG = Stretch.LINEAR, Stretch.EXP, Stretch.LOG
+_SQUARE, _ROOT = Stretch.SQUARE, Stretch.ROOT
+_INVERSE = {_EXP: _LOG, _LOG: _EXP, _SQUARE: _ROOT, _ROOT: _SQUARE}
+
+Step = tuple[Callable[[Array], Mapped], Stretch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +46,7 @@ class Chain:
         """The same distribution, with its variate on `scale`."""
         if self.law is scale:
             return self
-        if self.law.steep and scale.steep:
+        if scale is CLOGLOG and self.law.stretch is not _LINEAR:
             # In two links, so that `_follow` sees the log odds between them.
             return self.on(ODDS).on(scale)
         return Chain(self.axis, scale, (*self.links, Convert(self.law, scale)), self.defective)
@@ -54,10 +62,10 @@ class Chain:
         return self.then(Multiply(by))
 
     def cdf_power(self, exponent: Real) -> "Chain":
-        return self.on(LOGLOG).shift(-np.log(exponent))
+        return self.on(LOGLOG).then(Shift(-np.log(exponent), exponent))
 
     def sf_power(self, exponent: Real) -> "Chain":
-        return self.on(CLOGLOG).shift(np.log(exponent))
+        return self.on(CLOGLOG).then(Shift(np.log(exponent), exponent))
 
     def variate(self, times: Times) -> Mapped:
         """z at `times`, and the log of dz/dx."""
@@ -100,27 +108,35 @@ class Chain:
 
 
 def _backward(link: Link) -> Step:
-    return lambda y: (link.inverse(y), no_slope), link.stretch and -link.stretch
+    stretch = link.stretch
+    return lambda y: (link.inverse(y), no_slope), _INVERSE.get(stretch, stretch)
 
 
 def _follow(steps: Iterable[Step], v: Array) -> tuple[Array, list[Callable[[], Real]]]:
     """Take the steps in turn, and collect their slopes.
 
-    One step may exponentiate the variate beyond the range of floats, and a later one take the log
-    again. Only linear steps lie between, so the part above a cap is carried past them.
+    One step may exponentiate or square the variate beyond the range of floats, and a later one
+    take the log or the root. The factor above a cap is carried, as a log, past the linear steps
+    that lie between.
     """
     slopes: list[Callable[[], Real]] = []
     excess: Array | None = None
     for step, stretch in steps:
-        if excess is not None and stretch not in (0, -1):
+        if excess is not None and stretch not in (_LINEAR, _LOG, _ROOT):
             v, excess = _restore(v, excess, slopes), None
-        if stretch == 1 and (v > _CAP).any():
+        if stretch is _EXP and (v > _CAP).any():
             v, excess = np.minimum(v, _CAP), np.maximum(v - _CAP, 0.0)
+        elif stretch is _SQUARE and (v > _ROOT_CAP).any():
+            half = np.log(np.maximum(v / _ROOT_CAP, 1.0))
+            v, excess = np.minimum(v, _ROOT_CAP), 2.0 * half
+            slopes.append(partial(np.negative, half))
         v, log_slope = step(v)
         if log_slope is not no_slope:
             slopes.append(log_slope)
-        if excess is not None and stretch == -1:
+        if excess is not None and stretch is _LOG:
             v, excess = v + excess, None
+        elif excess is not None and stretch is _ROOT:
+            v, excess = _restore(v, 0.5 * excess, slopes), None
     return v if excess is None else _restore(v, excess, slopes), slopes
 
 

@@ -121,10 +121,11 @@ class Curve:
     ) -> Array:
         """The log of a density or hazard, given the same function of the standard law."""
         lower, upper = self.support
-        inside = np.clip(x, lower, upper)
+        interior = x.min(initial=math.inf) > lower and x.max(initial=-math.inf) < upper
+        inside = x if interior else np.clip(x, lower, upper)
         z, log_slope = self.chain.variate(Times(inside))
         result = standard(z) + log_slope()
-        if not np.isfinite(result).all() or (inside == lower).any() or (inside == upper).any():
+        if not (interior and np.isfinite(result).all()):
             # NaN means that the variate overflowed, so deep in a tail that the limit holds.
             lost = np.isnan(result)
             at_lower, at_upper = np.log(limits())

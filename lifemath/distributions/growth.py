@@ -7,11 +7,24 @@ infinity with t, such as 1/S(x).
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from itertools import zip_longest
 
 import numpy as np
 
 _SAME = 1e-12
+
+
+class Stretch(Enum):
+    """What a map is like far in the upper tail, up to a constant factor or term."""
+
+    LINEAR = auto()
+    EXP = auto()
+    LOG = auto()
+    SQUARE = auto()
+    ROOT = auto()
+    # Always safe: the map then gets the true value, or infinity if that overflows.
+    OTHER = auto()
 
 
 @dataclass(frozen=True)
@@ -27,11 +40,11 @@ class Growth:
     level: int = 0
     log_of: "Growth | None" = None
 
-    def scaled(self, log_factor: float) -> "Growth":
-        """This times a constant."""
+    def scaled(self, log_factor: float, factor: float | None = None) -> "Growth":
+        """This times a constant. Where `factor` is given too, an index stays free of rounding."""
         if self.level:
             return self
-        log_of = self.log_of and self.log_of ** _exp(log_factor)
+        log_of = self.log_of and self.log_of ** (factor or _exp(log_factor))
         return Growth(self.powers, self.log_c + log_factor, 0, log_of)
 
     def __pow__(self, exponent: float) -> "Growth":

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifemath.arrays import Array, Real
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.logspace import (
     Mapped,
     expit,
@@ -29,8 +29,10 @@ class Law(ABC):
     Every method takes an infinite z, and only densities and slopes may be NaN there.
     """
 
-    # Whether the log odds grow like exp(z) in the upper tail.
-    steep = False
+    @property
+    def stretch(self) -> Stretch:
+        """That of the log odds."""
+        return Stretch.OTHER
 
     @abstractmethod
     def odds(self, z: Array) -> Mapped:
@@ -99,6 +101,8 @@ def reflect(mapped: Mapped) -> Mapped:
 
 
 class _Logistic(Scale):
+    stretch = Stretch.LINEAR
+
     def odds(self, z: Array) -> Mapped:
         return z, no_slope
 
@@ -113,7 +117,7 @@ class _Logistic(Scale):
 
 
 class _SmallestExtreme(Scale):
-    steep = True
+    stretch = Stretch.EXP
 
     def odds(self, z: Array) -> Mapped:
         return odds_from_loglog(z)
@@ -196,6 +200,8 @@ class Mirror(Law):
 
 
 class _LargestExtreme(Mirror, Scale):
+    stretch = Stretch.LINEAR
+
     def read_odds(self, odds: Array) -> Mapped:
         return reflect(loglog_from_odds(-odds))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifemath.arrays import Array, Real
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Growth, Stretch
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law, Scale, no_slope, reflect
 from lifemath.logspace import Mapped, flip
 
@@ -25,14 +25,18 @@ class Link(ABC):
         """The growth of exp|y| at each end, given that of exp|v|."""
 
     @property
-    def stretch(self) -> int | None:
-        """Far in the upper tail: 1 if y is like exp(v), -1 like log(v), 0 linear, else None."""
-        return 0
+    def stretch(self) -> Stretch:
+        return Stretch.OTHER
 
 
 @dataclass(frozen=True, eq=False)
 class Shift(Link):
+    """`power` is the exponent that the shift puts on F or S, where it was given as one."""
+
     by: Real
+    power: Real | None = None
+
+    stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
         return v + self.by, no_slope
@@ -41,12 +45,19 @@ class Shift(Link):
         return y - self.by
 
     def growth(self, variate: Ends) -> Ends:
-        return variate[0].scaled(-float(self.by)), variate[1].scaled(float(self.by))
+        def end(growth: Growth, log_factor: float) -> Growth:
+            if self.power is not None and log_factor == np.log(self.power):
+                return growth.scaled(log_factor, float(self.power))
+            return growth.scaled(log_factor)
+
+        return end(variate[0], -float(self.by)), end(variate[1], float(self.by))
 
 
 @dataclass(frozen=True, eq=False)
 class Multiply(Link):
     by: Real
+
+    stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
         return v * self.by, lambda: np.log(self.by)
@@ -77,8 +88,10 @@ class Convert(Link):
         return self.target.variate(self.source.tails(variate))
 
     @property
-    def stretch(self) -> int:
-        return self.source.steep - self.target.steep
+    def stretch(self) -> Stretch:
+        if self.target.stretch is Stretch.LINEAR:
+            return self.source.stretch
+        return Stretch.LOG if self.source.stretch is Stretch.LINEAR else Stretch.OTHER
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from lifemath.distributions.axes import LogAxis
 from lifemath.distributions.baselines.normal import NORMAL_LAW
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SCALE, SHAPE, SIGMA, Parameter
 from lifemath.logspace import Mapped
@@ -45,8 +45,8 @@ class GammaLaw(Law):
         return cls(a, np.log(a), 1.0, np.sqrt(a))
 
     @property
-    def steep(self) -> bool:  # type: ignore[override]
-        return bool(np.all(self.rate == 1))
+    def stretch(self) -> Stretch:
+        return Stretch.EXP if np.all(self.rate == 1) else Stretch.OTHER
 
     @cached_property
     def _function(self) -> IncompleteGamma:
@@ -133,7 +133,7 @@ def _gamma(shape: Real, scale: Real) -> Chain:
 def _generalized_gamma(mu: Real, sigma: Real, q: Real) -> Chain:
     axis, a = LogAxis(mu, 1.0 / sigma), np.divide(1.0, q * q)
     if isinstance(q, float) and q > 0 and a < math.inf:
-        # On q w the law is steep, so a generator can follow it past the overflow of the odds.
+        # On q w the odds stretch like exp, so a generator can follow them past their overflow.
         return Chain(axis, GammaLaw(a, 0.0, 1.0, 1.0 / q)).multiply(q)
     return Chain(axis, GammaLaw(a, 0.0, q, 1.0))
 

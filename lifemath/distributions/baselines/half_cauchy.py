@@ -8,7 +8,7 @@ from lifemath.arrays import Array
 from lifemath.distributions.axes import LogAxis
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import SCALE
 from lifemath.logspace import Mapped, expit
@@ -19,6 +19,8 @@ _STRAIGHT = 40.0
 
 
 class _HyperbolicSecant(Law):
+    stretch = Stretch.LINEAR
+
     def odds(self, z: Array) -> Mapped:
         size = np.abs(z)
         near = np.minimum(size, _STRAIGHT)

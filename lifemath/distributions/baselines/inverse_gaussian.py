@@ -14,7 +14,7 @@ from lifemath.arrays import Array, Mask, Real
 from lifemath.distributions.baselines.gamma import centred
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.logspace import LOG_2, Mapped, softplus
@@ -28,6 +28,8 @@ _CLOSE = 0.01
 # The recurrence for the derivatives of M is stable enough upward below this c, and downward above.
 _TURN = 8.0
 _DEPTH = 20
+# While root and half the normal deviate are below this, the printed cdf keeps its digits.
+_PLAIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class InverseGaussianLaw(Law):
 
     root: Real
 
-    steep = True
+    stretch = Stretch.EXP
 
     def at(self, mask: Mask) -> "InverseGaussianLaw":
         return InverseGaussianLaw(gather(self.root, mask))
@@ -66,6 +68,17 @@ class InverseGaussianLaw(Law):
         return np.where(np.isinf(z), z, odds), lambda: log_slope + log_h
 
     def cdf(self, z: Array) -> Array:
+        if np.ndim(self.root) or self.root > _PLAIN:
+            return self._scaled_cdf(z)
+        half, factor = 0.5 * z, 2.0 * self.root
+        second = np.exp(factor * self.root) * special.ndtr(-factor * np.cosh(half))
+        result: Array = np.minimum(special.ndtr(factor * np.sinh(half)) + second, 1.0)
+        early = z < -2.0 * np.arcsinh(_PLAIN / self.root)
+        if early.any():
+            result[early] = self._scaled_cdf(z[early])
+        return result
+
+    def _scaled_cdf(self, z: Array) -> Array:
         half = 0.5 * z
         deviate = 2.0 * self.root * np.sinh(half)
         density = np.exp(-0.5 * deviate * deviate - LOG_ROOT_2PI)

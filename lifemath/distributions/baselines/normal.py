@@ -9,15 +9,16 @@ from lifemath.arrays import Array
 from lifemath.distributions.axes import LinearAxis, LogAxis
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import REAL_LINE, Family
-from lifemath.distributions.growth import Ends, Growth
+from lifemath.distributions.growth import Ends, Growth, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SIGMA
 from lifemath.logspace import LOG_2, Mapped, softplus
-
-LOG_ROOT_2PI = 0.5 * math.log(2.0 * math.pi)
+from lifemath.special.stirling import LOG_ROOT_2PI
 
 
 class _Normal(Law):
+    stretch = Stretch.SQUARE
+
     def odds(self, z: Array) -> Mapped:
         size = np.abs(z)
         # The scaled tail gives the hazard directly, with no difference of two huge logs.

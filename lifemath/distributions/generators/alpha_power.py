@@ -6,7 +6,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.family import Generator
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import ODDS
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
@@ -18,6 +18,8 @@ class _Link(Link):
     """On the log odds. With c = log(alpha), the odds are (1 - exp(-c u)) / (exp(c (1 - u)) - 1)."""
 
     c: Real
+
+    stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
         early, late = self.c * expit(v), self.c * expit(-v)

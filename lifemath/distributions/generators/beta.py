@@ -8,7 +8,7 @@ import numpy as np
 from lifemath.arrays import Array, Mask, Real
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Generator
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import ODDS, Law
 from lifemath.distributions.parameters import positive
 from lifemath.logspace import Mapped, expit
@@ -23,6 +23,8 @@ class BetaLaw(Law):
 
     a: Real
     b: Real
+
+    stretch = Stretch.LINEAR
 
     @cached_property
     def _function(self) -> IncompleteBeta:

@@ -2,8 +2,14 @@
 
 from lifemath.distributions.baselines.gamma import GammaLaw
 from lifemath.distributions.family import Generator
+from lifemath.distributions.growth import Stretch
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, Mirror
 from lifemath.distributions.parameters import positive
+
+
+class _MirroredGamma(Mirror):
+    stretch = Stretch.LINEAR
+
 
 GAMMA = Generator(
     name="gamma",
@@ -23,5 +29,5 @@ LOG_GAMMA = Generator(
     formula="F = 1 - P(a, -log u), with P the regularised lower incomplete gamma function",
     source="Ristic and Balakrishnan (2012), The Gamma-Exponentiated Exponential Distribution",
     parameters=positive("a"),
-    build=lambda base, a: base.on(LOGLOG).read_as(Mirror(GammaLaw.of_log(a))),
+    build=lambda base, a: base.on(LOGLOG).read_as(_MirroredGamma(GammaLaw.of_log(a))),
 )

@@ -9,7 +9,7 @@ import numpy as np
 from lifemath.arrays import Array, Real
 from lifemath.distributions.family import CAP_ROUNDING, Generator
 from lifemath.distributions.generators.transmuted import LAMBDA
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import LOGLOG
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
@@ -27,6 +27,8 @@ class _Link(Link):
     a: Real
     b: Real
     weight: Real
+
+    stretch = Stretch.LINEAR
 
     @cached_property
     def _slack(self) -> Array:

@@ -30,10 +30,6 @@ class _Ceiling(Link):
         log_p = -float(np.exp(-self.top))
         return variate[0].exp().scaled(-log_p).log(), variate[1]
 
-    @property
-    def stretch(self) -> None:
-        return None
-
 
 def _limited(base: Chain, p: Real) -> Chain:
     if np.all(p == 1):

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.family import Generator
-from lifemath.distributions.growth import Ends
+from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import CLOGLOG
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
@@ -23,6 +23,8 @@ class LindleyLink(Link):
     """On log H. With y = theta H / (1 + theta), the new H is theta y + y - log(1 + y)."""
 
     theta: Real
+
+    stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
         log_y = v - np.log1p(1.0 / self.theta)

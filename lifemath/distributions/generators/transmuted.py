@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.family import Generator
-from lifemath.distributions.growth import Ends, Growth
+from lifemath.distributions.growth import Ends, Growth, Stretch
 from lifemath.distributions.laws import ODDS
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import Parameter
@@ -22,6 +22,8 @@ class _Transmute(Link):
     """On the log odds: o becomes o (1 + lambda + o) / (1 + (1 - lambda) o)."""
 
     weight: Real
+
+    stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
         more, less = 1.0 + self.weight, 1.0 - self.weight
