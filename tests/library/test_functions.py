@@ -12,6 +12,10 @@ from tests.library import exact
 from tests.library.models import WIDE, build, draw_models, reference_rows
 
 TAIL = [1e-290, 1e-40, 1e-6, 0.3]
+NAMED_AND_PARTS = (
+    *("tiitlifw", "itl", "liw", "tiitlpl", "tiiptliex", "exponential", "weibull", "lognormal"),
+    *("lomax", "power_lomax", "inverse_weibull", "inverse_exponential", "inverse_flexible_weibull"),
+)
 STACKS = ["lindley:weibull", "tiiptl:lognormal", "tiitl:lindley:inverse_flexible_weibull"]
 WEIBULL = {"shape": 2, "scale": 3}
 
@@ -38,7 +42,7 @@ def assert_matches_mpmath(model):
     return x.size
 
 
-@pytest.mark.parametrize("name", [*exact.FAMILIES, *STACKS])
+@pytest.mark.parametrize("name", [*NAMED_AND_PARTS, *STACKS])
 def test_random_parameters_far_into_both_tails(name):
     models = draw_models(name, 1.5, 3) + draw_models(name, WIDE, 5)
     assert sum(map(assert_matches_mpmath, models)) >= 16

@@ -13,7 +13,7 @@ from lifemath.distributions.baselines.gamma import GammaLaw
 from lifemath.distributions.baselines.inverse_gaussian import InverseGaussianLaw
 from lifemath.distributions.catalogue import find_family
 from lifemath.distributions.generators.beta import BetaLaw
-from tests.library.exact import mp
+from tests.library.exact_laws import exact_beta, exact_gamma, exact_inverse_gaussian, mp
 from tests.library.models import build
 
 # Log odds on both sides of every change of method.
@@ -21,58 +21,6 @@ ODDS = np.array([0.3, 3.5, 4.5, 14, 30, 48, 58, 300, 2000, 1e6, 1e15, 1e100])
 ODDS = np.concatenate((-ODDS[::-1], ODDS))
 SIZES = [1e-6, 0.02, 0.7, 4.0, 99.0, 230.0, 1e6]
 EPSILON = np.finfo(float).eps
-
-
-def fraction(term):
-    """1 / (1 + term(1) / (1 + term(2) / ...)), by Lentz's method."""
-    value, upper, lower = mp.one, mp.one, mp.zero
-    for n in range(1, 10**6):
-        upper, lower = 1 + term(n) / upper, 1 / (1 + term(n) * lower)
-        value *= upper * lower
-        if n > 2 and abs(upper * lower - 1) < 1e-32:
-            return 1 / value
-    raise AssertionError("the continued fraction did not converge")
-
-
-def from_small_tail(log_density, ratio, lower):
-    """log F, log S and log f, then the logs of f / F and f / S."""
-    log_tail = log_density + mp.log(ratio)
-    log_rest = mp.log1p(-mp.exp(log_tail)) if log_tail > -1e4 else mp.zero
-    logs, rates = (log_tail, log_rest), (-mp.log(ratio), log_density - log_rest)
-    order = 1 if lower else -1
-    return *logs[::order], log_density, *rates[::order]
-
-
-def exact_gamma(z, a):
-    x = mp.exp(z)
-    log_density = a * z - x - mp.loggamma(a)
-    if x < a + 10:
-        return from_small_tail(log_density, mp.hyp1f1(1, a + 1, x, maxterms=10**6) / a, True)
-    ratio = fraction(lambda n: n * (a - n) / ((x + 2 * n - 1 - a) * (x + 2 * n + 1 - a)))
-    return from_small_tail(log_density, ratio / (x + 1 - a), False)
-
-
-def exact_beta(z, a, b):
-    lower = z < mp.log((a + 1) / (b + 1))
-    if not lower:
-        z, a, b = -z, b, a
-    u = 1 / (1 + mp.exp(-z))
-
-    def term(n):
-        m = n // 2
-        return u * (-(a + m) * (a + b + m) if n % 2 else m * (b - m)) / ((a + n - 1) * (a + n))
-
-    log_density = a * z - (a + b) * mp.log1p(mp.exp(z)) - mp.log(mp.beta(a, b))
-    return from_small_tail(log_density, fraction(term) / a, lower)
-
-
-def exact_inverse_gaussian(z, root):
-    with mp.workdps(350):
-        c, h = root * mp.exp(z / 2), root * mp.exp(-z / 2)
-        log_density = mp.log(h) - (c - h) ** 2 / 2 - mp.log(2 * mp.pi) / 2
-        second = mp.exp(2 * root**2) * mp.ncdf(-c - h)
-        tail = mp.ncdf(c - h) + second if z < 0 else mp.ncdf(h - c) - second
-        return from_small_tail(log_density, tail / mp.exp(log_density), z < 0)
 
 
 def assert_exact(law, exact, *parameters, odds=ODDS):

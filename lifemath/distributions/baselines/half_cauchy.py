@@ -34,7 +34,8 @@ class _HyperbolicSecant(Law):
     def from_odds(self, odds: Array) -> Array:
         size = np.abs(odds)
         near = np.minimum(size, _STRAIGHT)
-        return np.copysign(size - near - np.log(np.tan(_QUARTER_TURN * expit(-near))), odds)
+        z: Array = size - near - np.log(np.tan(_QUARTER_TURN * expit(-near)))
+        return np.copysign(z, odds)
 
     def tails(self, variate: Ends) -> Ends:
         log_factor = math.log(_QUARTER_TURN)
