@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from lifemath.api import Distribution, distribution, stochastic_order, stress_strength
     from lifemath.data.observations import Data
+    from lifemath.data.summary import Summary, summarize
     from lifemath.errors import AccuracyWarning, InputError, LifemathError
     from lifemath.estimation.fit import fit
     from lifemath.estimation.result import FitResult
@@ -17,10 +18,12 @@ __all__ = [
     "FitResult",
     "InputError",
     "LifemathError",
+    "Summary",
     "distribution",
     "fit",
     "stochastic_order",
     "stress_strength",
+    "summarize",
 ]
 
 # Names load on first use, so that a command's --help does not wait for SciPy.
@@ -31,10 +34,12 @@ _HOMES = {
     "FitResult": "estimation.result",
     "InputError": "errors",
     "LifemathError": "errors",
+    "Summary": "data.summary",
     "distribution": "api",
     "fit": "estimation.fit",
     "stochastic_order": "api",
     "stress_strength": "api",
+    "summarize": "data.summary",
 }
 
 if not TYPE_CHECKING:

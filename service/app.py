@@ -20,9 +20,10 @@ from service.jobs.store import JobStore
 from service.openapi import METADATA, describe_problems
 from service.settings import Settings
 from service.state import State
+from service.summaries import routes as summaries
 
 # Paths are tried in order, so the cheapest and most frequent requests come first.
-_FEATURES = (functions, fits, health, measures, pairs, catalogue, datasets, jobs)
+_FEATURES = (functions, fits, health, measures, pairs, catalogue, datasets, summaries, jobs)
 _JOB_KINDS = (fits.FIT,)
 
 

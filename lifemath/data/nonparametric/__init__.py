@@ -1,0 +1,1 @@
+"""The survival function of a sample, with no model."""

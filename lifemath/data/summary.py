@@ -1,0 +1,146 @@
+"""What a sample says before any model is fitted."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifemath.arrays import Array, Indices, as_count, as_number
+from lifemath.data.descriptive import Statistics, describe
+from lifemath.data.nonparametric.curve import Method, StepCurve
+from lifemath.data.nonparametric.estimate import survival_curve
+from lifemath.data.observations import Data
+from lifemath.data.ttt import TotalTimeOnTest, total_time_on_test
+from lifemath.errors import InputError
+from lifemath.tables import table
+
+_PRINTED_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Censoring:
+    """How many units there are of each kind. Those that entered late are also in another."""
+
+    exact: int
+    right: int
+    left: int
+    interval: int
+    late_entry: int
+
+
+@dataclass(frozen=True)
+class Survival:
+    """S falls to `sf[i]` between `start[i]` and `time[i]`. `lower` and `upper` are its band."""
+
+    method: Method
+    converged: bool
+    level: float
+    steps: int
+    start: Array
+    time: Array
+    sf: Array
+    lower: Array
+    upper: Array
+    at_risk: Array | None
+    failed: Array | None
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """The result of `lifemath.summarize`."""
+
+    rows: int
+    units: int
+    failures: int
+    censoring: Censoring
+    statistics: Statistics
+    survival: Survival
+    ttt: TotalTimeOnTest | None
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        figures = asdict(self.statistics)
+        figures["lower_quartile"], _, figures["upper_quartile"] = figures.pop("quartiles")
+        kinds = ", ".join(f"{n} {kind}" for kind, n in asdict(self.censoring).items() if n)
+        curve = self.survival
+        shown = _spread(1 - curve.sf, _PRINTED_STEPS)
+        columns = ["time", "sf", "lower", "upper"]
+        columns = ["start", *columns] if curve.at_risk is None else [*columns, "at_risk"]
+        steps = np.column_stack([getattr(curve, name)[shown] for name in columns]).tolist()
+        parts = [
+            f"{self.units} units, {self.failures} failures ({kinds})",
+            table(["statistic", "value"], [row for row in figures.items() if row[1] is not None]),
+            f"{curve.method} estimate with its {100 * curve.level:g}% band, "
+            f"{shown.size} of {curve.steps} steps\n{table(columns, steps)}",
+        ]
+        if self.ttt:
+            parts.append(f"Total time on test: {self.ttt.message}")
+        return "\n\n".join([*parts, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def summarize(data: Data | ArrayLike, *, level: float = 0.95, points: int | None = None) -> Summary:
+    """Descriptive statistics, the survival estimate with its band, and the TTT curve.
+
+    `data` is a `Data` or a list of failure times. `points` caps how many steps the curves list.
+    """
+    if not 0 < as_number(level, ("level",)) < 1:
+        raise InputError(
+            f"level is {level}: it must lie between 0 and 1, as 0.95 does.", ("level",)
+        )
+    if points is not None:
+        points = as_count(points, ("points",), least=2)
+    if not isinstance(data, Data):
+        data = Data(data)
+    curve = survival_curve(data)
+    shown = _spread(curve.cdf, points or curve.cdf.size)
+    ttt = total_time_on_test(curve, data.failures)
+    if ttt:
+        with_origin = np.append(0, shown + 1)
+        ttt = replace(ttt, p=ttt.p[with_origin], values=ttt.values[with_origin])
+    warnings = list(curve.warnings)
+    if not data.failures:
+        warnings.append("No unit failed, so the estimate stays at 1 and has no band.")
+    elif ttt is None:
+        warnings.append("There is no TTT curve: it needs ages, which start at 0 and pass it.")
+    return Summary(
+        data.rows,
+        data.units,
+        data.failures,
+        _censoring(data),
+        describe(data, curve),
+        _survival(curve, float(level), shown),
+        ttt,
+        warnings,
+    )
+
+
+def _censoring(data: Data) -> Censoring:
+    exact, right, left = data.lower == data.upper, data.upper == np.inf, data.lower == -np.inf
+    kinds = exact, right, left, ~(exact | right | left), data.entry > -np.inf
+    return Censoring(*(int(data.count @ kind) for kind in kinds))
+
+
+def _survival(curve: StepCurve, level: float, shown: Indices) -> Survival:
+    steps = curve.steps
+    lower, upper = curve.band(level)
+    return Survival(
+        method=curve.method,
+        converged=steps.converged,
+        level=level,
+        steps=curve.sf.size,
+        start=steps.start[shown],
+        time=steps.time[shown],
+        sf=curve.sf[shown],
+        lower=lower[shown],
+        upper=upper[shown],
+        at_risk=None if steps.at_risk is None else steps.at_risk[shown],
+        failed=None if steps.failed is None else steps.failed[shown],
+    )
+
+
+def _spread(cdf: Array, most: int) -> Indices:
+    """At most `most` steps, the first and last among them, even in both rank and probability."""
+    if cdf.size <= most:
+        return np.arange(cdf.size)
+    progress = cdf / (cdf[-1] or 1.0) + np.arange(cdf.size) / cdf.size
+    return np.unique(np.searchsorted(progress, np.linspace(progress[0], progress[-1], most)))

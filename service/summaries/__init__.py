@@ -1,0 +1,1 @@
+"""What a sample says before any model is fitted."""

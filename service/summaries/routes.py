@@ -1,0 +1,28 @@
+"""Summarising a sample."""
+
+from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+import lifemath
+from service.problems import documented
+from service.routing import feature_router
+from service.state import check_points
+from service.summaries.schemas import Summary, SummaryRequest
+from service.wire import json_response
+
+router = feature_router("summaries", "/v1/summaries")
+
+
+@router.post(
+    "", response_model=Summary, responses=documented(413, 422), summary="Summarise a sample"
+)
+async def summarize(request: Request, body: SummaryRequest) -> Response:
+    """Descriptive statistics, the Kaplan–Meier or Turnbull estimate, and the TTT curve."""
+    for name, column in body.data.columns().items():
+        check_points(request, len(column), "data", name)
+    return await run_in_threadpool(_answer, body)
+
+
+def _answer(body: SummaryRequest) -> Response:
+    data = body.data.to_data()
+    return json_response(lifemath.summarize(data, level=body.level, points=body.points))
