@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("functions", "search", "fits")
+SECTIONS = ("functions", "moments", "search", "fits")
 
 
 def main(names: list[str]) -> None:

@@ -36,21 +36,21 @@ _NEGLIGIBLE = 40.0
 _STEEP = 4.0
 
 
-def _lobatto_rule() -> tuple[Array, Array, Array]:
+def lobatto_rule(points: int) -> tuple[Array, Array, Array]:
     """Nodes and weights on [0, 1], and the map from weighted terms to two top coefficients.
 
     Lobatto's nodes include the ends, so a narrow peak beside an edge is seen from both sides.
     """
-    top = legendre.Legendre.basis(_POINTS - 1)
+    top = legendre.Legendre.basis(points - 1)
     inner = top.deriv().roots().real
     inner -= top.deriv()(inner) / top.deriv(2)(inner)
     nodes = np.concatenate(([-1.0], inner, [1.0]))
-    basis = legendre.legvander(nodes, _POINTS - 1).astype(np.float64)
+    basis = legendre.legvander(nodes, points - 1).astype(np.float64)
     weights = basis[:, -1] ** -2.0
-    return 0.5 * (nodes + 1.0), weights / weights.sum(), _POINTS * basis[:, -2:]
+    return 0.5 * (nodes + 1.0), weights / weights.sum(), points * basis[:, -2:]
 
 
-_NODES, _WEIGHTS, _ROUGHNESS = _lobatto_rule()
+_NODES, _WEIGHTS, _ROUGHNESS = lobatto_rule(_POINTS)
 
 
 class _Panels(NamedTuple):

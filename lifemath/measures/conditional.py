@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, Mask, Real, in_blocks
 from lifemath.distributions.curve import Curve
 from lifemath.distributions.growth import LINEAR
 from lifemath.errors import InputError, quote
@@ -14,7 +14,8 @@ from lifemath.measures.divergence import Singularity, convergence, singularities
 from lifemath.measures.moments import read_order
 from lifemath.measures.parts import Tail
 from lifemath.measures.report import Outcome, Report, Values, read_points
-from lifemath.measures.variable import Function, Signed, add, power
+from lifemath.measures.running import Running
+from lifemath.measures.variable import Function, Signed, add, power, signed
 
 _SIDES = {"lower": -1.0, "upper": 1.0}
 
@@ -27,14 +28,19 @@ def incomplete_moments(
     times, sign, report = read_points(t, "t"), _SIDES[side], Report()
     earliest = times.min(initial=math.inf) if sign > 0 else -math.inf
     order = read_order(order, "order", max(curve.support[0], earliest))
+    if not order:
+        share = in_blocks(curve.sf if sign > 0 else curve.cdf, times)
+        certain = np.where(_is_impossible(curve, times, sign), math.nan, 1.0)
+        return Values(certain if conditional else share, [])
+
+    def integrand(x: Array) -> Signed:
+        log_size, signs = power(signed(x), order)
+        return log_size + curve.logpdf(x), signs
 
     def measure(time: float) -> Outcome:
         span = (time, math.inf) if sign > 0 else (-math.inf, time)
         if _is_impossible(curve, time, sign):
             return None if conditional else 0.0
-        if not order:
-            share = (curve.sf if sign > 0 else curve.cdf)(np.array([time]))
-            return 1.0 if conditional else float(share[0])
         tail = Tail(curve, time, sign)
         return _moment(
             tail,
@@ -45,7 +51,8 @@ def incomplete_moments(
             conditional=conditional,
         )
 
-    return report.values("incomplete moment", times, measure)
+    running = _running(curve, integrand, sign, conditional=conditional)
+    return report.values("incomplete moment", times, measure, running)
 
 
 def residual_life(curve: Curve, t: ArrayLike, order: float = 1.0) -> Values:
@@ -64,7 +71,8 @@ def residual_life(curve: Curve, t: ArrayLike, order: float = 1.0) -> Values:
             found.append((convergence(curve.tails[0] if time == lower else LINEAR, -order), 1.0))
         return _moment(tail, lambda inner: power(tail.distance(inner), order), order, found, report)
 
-    return report.values("residual life", times, measure)
+    running = _running(curve, lambda x: (curve.logsf(x), np.ones_like(x)), 1.0)
+    return report.values("residual life", times, measure, running if order == 1 else None)
 
 
 def inactivity_time(curve: Curve, t: ArrayLike, strong: bool = False) -> Values:
@@ -83,10 +91,22 @@ def inactivity_time(curve: Curve, t: ArrayLike, strong: bool = False) -> Values:
 
         return _moment(tail, squares if strong else tail.distance, order, found, report)
 
-    return report.values("inactivity time", times, measure)
+    def integrand(x: Array) -> Signed:
+        log_size, signs = power(signed(2.0 * x), order - 1.0)
+        return log_size + curve.logcdf(x), signs
+
+    return report.values("inactivity time", times, measure, _running(curve, integrand, -1.0))
 
 
-def _is_impossible(curve: Curve, time: float, side: float) -> bool:
+def _running(curve: Curve, integrand: Function, side: float, conditional: bool = True) -> Running:
+    def odds(x: Array) -> Array:
+        return curve.law.odds(curve.variate(x))[0]
+
+    log_share = curve.logsf if side > 0 else curve.logcdf
+    return Running(integrand, side, odds, log_share if conditional else None)
+
+
+def _is_impossible(curve: Curve, time: Real, side: float) -> bool | Mask:
     return side * time >= side * curve.support[side > 0]
 
 

@@ -14,6 +14,7 @@ from lifemath.logspace import logit
 from lifemath.measures.divergence import singularities
 from lifemath.measures.parts import Part
 from lifemath.measures.report import Outcome, Report, printed, read_points, row
+from lifemath.measures.running import Running
 from lifemath.measures.variable import Signed, Variable, add, subtract
 
 
@@ -113,6 +114,11 @@ def lorenz(curve: Curve, p: ArrayLike) -> Lorenz:
             return per_mean.times(Estimate(curve.support[0])).scaled(-variable.log_unit)
         return 1.0 if share == 1 else mean_below(float(logit(share))).times(per_mean)
 
-    ratios = report.values("Bonferroni curve", shares, bonferroni).values
+    def quantile(share: Array) -> Signed:
+        log_size = variable.x(variable.at(logit(share)))[0]
+        return log_size + per_mean.log_size, np.ones_like(share)
+
+    running = Running(quantile, -1.0, logit, np.log)
+    ratios = report.values("Bonferroni curve", shares, bonferroni, running, "p").values
     index = report.number("Gini index", gini)
     return Lorenz(shares[()], (shares * ratios)[()], ratios[()], index, report.warnings)

@@ -11,9 +11,10 @@ from lifemath.arrays import Array, read_floats, reject
 from lifemath.errors import InputError
 from lifemath.estimates import Estimate
 from lifemath.measures.divergence import Singularity, Verdict, judge
+from lifemath.measures.running import Running
 
-# Each point is an integral of its own.
-MOST_POINTS = 5000
+MOST_POINTS = 100_000
+MOST_INTEGRALS = 5000
 
 _POOR_ERROR = 1e-8
 _MOST_WARNINGS = 20
@@ -86,16 +87,39 @@ class Report:
     def value(self, name: str, found: Outcome, log_least_size: float = -math.inf) -> Value:
         return Value(self.number(name, found, log_least_size), self.warnings)
 
-    def values(self, name: str, points: Array, measure: Callable[[float], Outcome]) -> Values:
-        """`measure` at each of `points`, in their shape."""
-        distinct, places = np.unique(points, return_inverse=True)
-        with np.errstate(all="ignore"):
-            found = [self.number(f"{name} at {at:g}", measure(at)) for at in distinct.tolist()]
+    @np.errstate(all="ignore")
+    def values(
+        self,
+        name: str,
+        points: Array,
+        measure: Callable[[float], Outcome],
+        running: Running | None = None,
+        field: str = "t",
+    ) -> Values:
+        """`measure` at each of `points`, in their shape. `running` is a shortcut between them."""
+        direction = -running.side if running else 1.0
+        distinct, places = np.unique(direction * points, return_inverse=True)
+        distinct *= direction
+        steps = running.steps(distinct) if running and distinct.size else [None] * distinct.size
+        count = sum(step is None for step in steps)
+        if count > MOST_INTEGRALS:
+            raise InputError(
+                f"{count:,} values of {field} would each need an integral of their own: ask for "
+                f"{MOST_INTEGRALS:,} at most in one call.",
+                (field,),
+            )
+        found, last = [], None
+        for at, step in zip(distinct.tolist(), steps, strict=True):
+            if step is None:
+                last = measure(at)
+            elif isinstance(last, Estimate):
+                last = step.after(last)
+            # Otherwise it diverges, which a finite step does not change.
+            found.append(self.number(f"{name} at {at:g}", last))
         return Values(np.array(found, dtype=float)[places].reshape(points.shape), self.warnings)
 
 
 def read_points(values: ArrayLike, name: str) -> Array:
-    """Finite numbers, few enough to take an integral for each."""
     points = read_floats(values, (name,))
     if points.size > MOST_POINTS:
         raise InputError(

@@ -8,10 +8,12 @@ from lifemath.arrays import Array
 from lifemath.distributions.axes import BoundedAxis, LinearAxis, LogAxis
 from lifemath.distributions.curve import Curve
 from lifemath.estimates import Estimate
-from lifemath.logspace import softplus
+from lifemath.logspace import expit, softplus
 from lifemath.measures.parts import Part
 from lifemath.measures.report import Report, Value
 from lifemath.measures.variable import Signed, Variable
+
+_LARGEST_VARIATE = 1e300
 
 
 def stress_strength(strength: Curve, stress: Curve) -> Value:
@@ -31,9 +33,17 @@ def stress_strength(strength: Curve, stress: Curve) -> Value:
         found = part.total(cdf)
         if log_above > -math.inf:
             found += Estimate(1.0, 0.0, log_above)
+        found += Estimate(0.0, _beyond_floats(own, Variable(stress)))
     report = Report()
     value = report.number("probability", found)
     return Value(None if value is None else min(value, 1.0), report.warnings)
+
+
+def _beyond_floats(own: Variable, other: Variable) -> float:
+    """The chance that both variates overflow at the same end, where they cannot be compared."""
+    ends = np.array([-_LARGEST_VARIATE, _LARGEST_VARIATE])
+    first, second = (expit(-np.sign(ends) * each.odds_of(ends)) for each in (own, other))
+    return float(np.nansum(first * second))
 
 
 def _translate(source: Variable, target: Variable, v: Array) -> Array:

@@ -9,7 +9,6 @@ from lifemath.measures.report import MOST_POINTS
 from service.distributions.schemas import MOST_ORDERS, ModelRequest
 from service.wire import FIRST_ERROR_ONLY, WHOLE, ExtendedFloat, Numbers, example
 
-# Each of these points costs an integral.
 Points = Annotated[Numbers, Field(max_length=MOST_POINTS)]
 Count = Annotated[int, Field(ge=1, le=LARGEST_SIZE), WHOLE]
 

@@ -58,7 +58,8 @@ def test_a_poor_estimate_carries_a_warning(client):
         (ITL, "lorenz", {"p": [1.5]}, "p", "[0, 1]"),
         (ITL, "order-statistic", {"rank": 4, "size": 3}, "rank", "from 1 to 3"),
         (ITL, "incomplete-moments", {"order": 1, "t": [1], "side": "left"}, "side", "'lower'"),
-        (ITL, "residual-life", {"t": [1] * 100_000}, "t", "at most"),
+        (ITL, "residual-life", {"t": [1] * 100_001}, "t", "at most"),
+        (ITL, "mgf", {"t": list(range(-5001, 0))}, "t", "5,000 at most"),
         (ITL, "residual-life", {"t": [1], "order": 1e9}, "order", "to 200"),
     ],
 )
