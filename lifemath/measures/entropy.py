@@ -50,7 +50,7 @@ def _singularities(curve: Curve, order: float) -> list[Singularity]:
         sign = 1.0 if math.isinf(end) else -1.0
         if order == 1 and not tail.index:
             # The log density is then like log x, so its mean is a moment of log x.
-            in_logs = Growth(tail.powers[1:], tail.log_c)
+            in_logs = Growth(tail.powers[1:] or (0.0,), tail.log_c)
             if tail.level:
                 in_logs = Growth((tail.log().over(2),), math.nan)
             found.append((convergence(in_logs, 1.0), sign))

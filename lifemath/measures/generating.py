@@ -131,4 +131,6 @@ def _steeply_weighted(curve: Curve, order: float, weight: float, report: Report)
         size, sign = power(variable.x(variable.at(odds)), order)
         return size - weight * softplus(-odds), sign
 
-    return Part(variable).total(integrand, verdict.reach).scaled(order * variable.log_unit)
+    # At s = -1 the weight cancels the density, as X^r does at an index.
+    reach = SLOW_REACH if weight == -1 else verdict.reach
+    return Part(variable).total(integrand, reach).scaled(order * variable.log_unit)

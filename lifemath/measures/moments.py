@@ -219,10 +219,11 @@ def _about_the_mean(about: list[Estimate]) -> list[Estimate]:
     if not about:
         return [Estimate(1.0)]
     known, shifts = [Estimate(1.0), *about], [Estimate(1.0)]
-    for _ in about:
+    for _ in about[1:]:
         shifts.append(shifts[-1].times(about[0], -1.0))
     central = [Estimate(1.0), Estimate(0.0)]
     for n in range(2, len(known)):
-        terms = (known[k].times(shifts[n - k], math.comb(n, k)) for k in range(n))
+        # The terms of orders 0 and 1 are both multiples of the shift to the power n.
+        terms = (known[k].times(shifts[n - k], math.comb(n, k) - (k == 1)) for k in range(1, n))
         central.append(sum(terms, known[n]))
     return central

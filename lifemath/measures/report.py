@@ -99,7 +99,8 @@ class Report:
         """`measure` at each of `points`, in their shape. `running` is a shortcut between them."""
         direction = -running.side if running else 1.0
         distinct, places = np.unique(direction * points, return_inverse=True)
-        distinct *= direction
+        # Adding 0 turns -0 into 0, whose reciprocal has the sign of the support.
+        distinct = direction * distinct + 0.0
         steps = running.steps(distinct) if running and distinct.size else [None] * distinct.size
         count = sum(step is None for step in steps)
         if count > MOST_INTEGRALS:

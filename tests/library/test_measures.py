@@ -85,6 +85,8 @@ def test_times_outside_the_support():
     assert model.incomplete_moments(0, times, "upper") == near([1, 1, 0, 0])
     np.testing.assert_allclose(model.residual_life(times), [2, 1, np.nan, np.nan])
     np.testing.assert_allclose(model.inactivity_time(times), [np.nan, np.nan, 1, 2])
+    flexible = build("flexible_weibull", 2, 1)
+    assert flexible.residual_life(-0.0) == near(flexible.mean())
     assert model.residual_life([[0.5], [1]]).shape == (2, 1)
 
 
