@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 BENCH_INSTALLED := .venv-bench/.installed
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint openapi bench
+.PHONY: run test lint docs openapi bench
 
 run: $(INSTALLED)
 	$(BIN)/lifemath serve $(ARGS)
@@ -17,6 +17,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/generate.py > docs/distributions.md
 
 openapi: $(INSTALLED)
 	$(BIN)/python -m service.openapi openapi/openapi.json

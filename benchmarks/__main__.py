@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("functions", "moments", "search", "fits")
+SECTIONS = ("accuracy", "functions", "moments", "search", "fits", "summaries")
 
 
 def main(names: list[str]) -> None:

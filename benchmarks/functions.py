@@ -12,7 +12,7 @@ from benchmarks.timing import Race, race
 
 _POINTS = 1_000_000
 
-_PAIRS: dict[str, tuple[dict[str, float], Any]] = {
+PAIRS: dict[str, tuple[dict[str, float], Any]] = {
     "exponential": ({"rate": 0.5}, stats.expon(scale=2)),
     "weibull": ({"shape": 1.7, "scale": 3}, stats.weibull_min(1.7, scale=3)),
     "rayleigh": ({"scale": 3}, stats.rayleigh(scale=3)),
@@ -30,6 +30,10 @@ _PAIRS: dict[str, tuple[dict[str, float], Any]] = {
     "burr12": ({"c": 1.7, "k": 2.3, "scale": 3}, stats.burr12(1.7, 2.3, scale=3)),
     "dagum": ({"c": 1.7, "k": 2.3, "scale": 3}, stats.burr(1.7, 2.3, scale=3)),
     "frechet": ({"shape": 2.3, "scale": 3}, stats.invweibull(2.3, scale=3)),
+    "inverse_weibull": ({"alpha": 9, "beta": 2}, stats.invweibull(2, scale=3)),
+    "inverse_exponential": ({"theta": 3}, stats.invweibull(1, scale=3)),
+    "inverse_rayleigh": ({"theta": 9}, stats.invweibull(2, scale=3)),
+    "power_lomax": ({"alpha": 2.3, "beta": 2, "lambda": 9}, stats.burr12(2, 2.3, scale=3)),
     "half_cauchy": ({"scale": 3}, stats.halfcauchy(scale=3)),
     "half_logistic": ({"scale": 3}, stats.halflogistic(scale=3)),
     "uniform": ({"upper": 3}, stats.uniform(scale=3)),
@@ -41,13 +45,13 @@ _PAIRS: dict[str, tuple[dict[str, float], Any]] = {
 
 
 def run() -> Iterator[Race]:
-    for name in _PAIRS:
+    for name in PAIRS:
         for function in ("pdf", "cdf", "quantile"):
             yield _race(name, function)
 
 
 def _race(name: str, function: str) -> Race:
-    params, peer = _PAIRS[name]
+    params, peer = PAIRS[name]
     model = lifemath.distribution(name, params)
     shape = np.asarray if function == "quantile" else model.quantile
     return race(

@@ -56,6 +56,10 @@ class Axis(ABC):
         """The log of dv/dx at v, where the time itself may round to an end, or overflow."""
         return self.forward(Times.from_log(self.log_inverse(v)))[1]()
 
+    def bends(self, steps: Array) -> Array:
+        """Variates across any bend that can be too sharp to show at the variates `steps`."""
+        return np.empty(0)
+
     @property
     def log_unit(self) -> Real:
         """The log of a natural unit of time."""

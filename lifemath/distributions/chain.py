@@ -70,13 +70,13 @@ class Chain:
     def variate(self, times: Times) -> Mapped:
         """z at `times`, and the log of dz/dx."""
         v, first = self.axis.forward(times)
-        z, slopes = self._wind(v)
+        z, slopes = self.wind(v)
         return z, lambda: sum((log_slope() for log_slope in slopes), first())
 
     def log_slope_at(self, z: Array) -> Real:
         """The log of dz/dx at z, where the time itself may round to an end, or overflow."""
         v = self.unwind(z)
-        return sum((log_slope() for log_slope in self._wind(v)[1]), self.axis.log_slope_at(v))
+        return sum((log_slope() for log_slope in self.wind(v)[1]), self.axis.log_slope_at(v))
 
     def time_at(self, z: Array) -> Array:
         return self._unless_never(z, self.axis.inverse(self.unwind(z)))
@@ -86,12 +86,13 @@ class Chain:
 
     def last_variate(self) -> Array:
         """z at the end of time: finite where some units never fail."""
-        return self._wind(np.array([np.inf]))[0]
+        return self.wind(np.array([np.inf]))[0]
 
     def _unless_never(self, z: Array, time: Array) -> Array:
         return np.where(z > self.last_variate(), np.inf, time) if self.defective else time
 
-    def _wind(self, v: Array) -> tuple[Array, list[Callable[[], Real]]]:
+    def wind(self, v: Array) -> tuple[Array, list[Callable[[], Real]]]:
+        """z at the axis's variate v, and the log of each link's slope."""
         return _follow(((link.forward, link.stretch) for link in self.links), v)
 
     def unwind(self, z: Array) -> Array:

@@ -145,7 +145,7 @@ def compose(generator: Generator, prefix: str, inner: Family) -> Family:
         name=name,
         title=f"{generator.title} on {inner.title}",
         formula=f"{generator.formula}, where u is the cdf given by: {inner.formula}",
-        source="; ".join(dict.fromkeys((generator.source, inner.source))),
+        source="; ".join(dict.fromkeys((generator.source, *inner.source.split("; ")))),
         parameters=(*prefixed, *inner.parameters),
         build=build,
         sf_power=generator.sf_power and f"{prefix}.{generator.sf_power}",

@@ -6,7 +6,6 @@ order does so in every stronger order, so the answers always respect the implica
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Literal
@@ -16,7 +15,7 @@ import numpy as np
 from lifemath.distributions.axes import Times
 from lifemath.distributions.curve import Curve
 from lifemath.distributions.growth import Growth, compare_powers
-from lifemath.measures.scan import Readings, Scan
+from lifemath.measures.scan import Reader, Readings, Scan
 from lifemath.measures.trend import stretches
 from lifemath.tables import table
 
@@ -86,7 +85,7 @@ def _read_together(first: Curve, second: Curve) -> list[list[Readings]]:
 def _read(scan: Scan, times: Times) -> list[Readings]:
     law = scan.chain.law
     standards = law.log_hazard, law.log_reversed_hazard, law.logpdf
-    readers: list[Callable[[Times], Readings]] = [scan.log_odds]
+    readers: list[Reader] = [scan.log_odds]
     readers += [partial(scan.log_rate, standard) for standard in standards]
     upper = scan.chain.axis.support[1]
     inside = (times.x < upper) | np.isinf(upper)

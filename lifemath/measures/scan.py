@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, Real
 from lifemath.distributions.axes import ShiftedAxis, Times
 from lifemath.distributions.curve import Curve
+from lifemath.distributions.laws import no_slope
 from lifemath.distributions.links import Multiply, Shift
+from lifemath.logspace import Mapped
 
 _EPS, _TINY = float(np.finfo(float).eps), float(np.finfo(float).tiny)
 _ROUNDING = 32 * _EPS
@@ -37,6 +39,18 @@ class Readings:
         return np.where(unread, -np.inf, low), np.where(unread, np.inf, high)
 
 
+# From times, and how far to nudge them and every variate, to readings.
+Reader = Callable[[Times, float], Readings]
+
+
+@dataclass(frozen=True, eq=False)
+class _Nudge(Shift):
+    """An error such as rounding makes: relative far out, and absolute near 0."""
+
+    def forward(self, v: Array) -> Mapped:
+        return v * (1.0 + self.by * np.sign(v)) + self.by, no_slope
+
+
 class Scan:
     """A curve without its shift, which would cost the digits beside the lower end."""
 
@@ -56,34 +70,39 @@ class Scan:
             v = link.inverse(v)
             if not isinstance(link, Shift | Multiply):
                 v = np.concatenate((v, _GRID))
-        v = np.concatenate((v, _GRID))
+        v = np.concatenate((v, _GRID, self.chain.axis.bends(_GRID)))
         return np.unique(v[np.isfinite(v)])
 
     def times(self, v: Array) -> Times:
         axis = self.chain.axis
         return Times.from_log(axis.log_inverse(v)) if self.from_zero else Times(axis.inverse(v))
 
-    def log_rate(self, standard: Standard, times: Times) -> Readings:
+    def log_rate(self, standard: Standard, times: Times, nudge: float = 0.0) -> Readings:
         """The log of a density or hazard, with only the rounding of its sum as noise."""
-        z, log_slope = self.chain.axis.forward(times)
-        readable = self._readable(times, z)
-        terms = [log_slope()]
-        for link in self.chain.links:
-            z, log_slope = link.forward(z)
-            terms.append(log_slope())
-        last = standard(z)
-        value = np.where(readable, sum(terms, last), np.nan)
-        return Readings(value, _ROUNDING * sum(map(np.abs, terms), 1.0 + np.abs(last)))
+        z, slopes = self._variate(times, nudge)
+        last, terms = standard(z), [log_slope() for log_slope in slopes]
+        return Readings(sum(terms, last), _ROUNDING * sum(map(np.abs, terms), 1.0 + np.abs(last)))
 
-    def log_odds(self, times: Times) -> Readings:
-        odds = self.chain.law.odds(self.chain.variate(times)[0])[0]
-        readable = self._readable(times, self.chain.axis.forward(times)[0])
-        return Readings(np.where(readable, odds, np.nan), _ROUNDING * (1.0 + np.abs(odds)))
+    def log_odds(self, times: Times, nudge: float = 0.0) -> Readings:
+        odds = self.chain.law.odds(self._variate(times, nudge)[0])[0]
+        return Readings(odds, _ROUNDING * (1.0 + np.abs(odds)))
 
-    def carefully(self, read: Callable[[Times], Readings], times: Times) -> Readings:
-        """Adds the noise that the last digits of the time cause, which shows hidden rounding."""
-        middle = read(times)
-        below, above = (read(self._nudged(times, by)).value for by in (-_NUDGE, _NUDGE))
+    def _variate(self, times: Times, nudge: float) -> tuple[Array, list[Callable[[], Real]]]:
+        """The last variate, which is NaN where it cannot be read, and each step's log slope."""
+        chain = self.chain
+        if nudge:
+            times = self._nudged(times, nudge)
+            links = (step for link in chain.links for step in (link, _Nudge(nudge / 4.0)))
+            chain = replace(chain, links=tuple(links))
+        v, first = chain.axis.forward(times)
+        readable = self._readable(times, v)
+        z, slopes = chain.wind(v)
+        return np.where(readable, z, np.nan), [lambda: np.where(readable, first(), np.nan), *slopes]
+
+    def carefully(self, read: Reader, times: Times) -> Readings:
+        """Adds the noise that the last digits of the time and of each variate cause."""
+        middle = read(times, 0.0)
+        below, above = (read(times, nudge).value for nudge in (-_NUDGE, _NUDGE))
         wobble = np.maximum(np.abs(below - middle.value), np.abs(above - middle.value))
         # Rounding can vanish by chance at one point, but hardly at five in a row.
         padded = np.pad(np.where(np.isfinite(wobble), wobble, 0.0), 2)

@@ -1,16 +1,15 @@
 """The shape of a distribution: its peaks, its hazard's course, and its two ends."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Literal
 
 import numpy as np
 
-from lifemath.distributions.axes import LinearAxis, Times
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.curve import Curve, Pair
 from lifemath.logspace import logit
-from lifemath.measures.scan import Scan
+from lifemath.measures.scan import Scan, Standard
 from lifemath.measures.trend import Trend, trend
 from lifemath.measures.variable import Variable
 
@@ -94,9 +93,8 @@ def shape(curve: Curve) -> Shape:
         scan = Scan(curve)
         density_limits, hazard_limits = curve.density_limits, curve.hazard_limits
         if defective and math.isfinite(upper):
-            last = _last_density(curve.chain)
-            density_limits = density_limits[0], last
-            hazard_limits = hazard_limits[0], float(last / curve.sf(np.array([math.inf]))[0])
+            density_limits = density_limits[0], _last_rate(curve.chain, curve.law.logpdf)
+            hazard_limits = hazard_limits[0], _last_rate(curve.chain, curve.law.log_hazard)
         grid = scan.grid()
         density = trend(scan, curve.law.logpdf, grid, density_limits)
         hazard = trend(scan, curve.law.log_hazard, grid, hazard_limits)
@@ -120,21 +118,22 @@ def shape(curve: Curve) -> Shape:
         minimum_law=_limit_law(early, lower),
         maximum_law=None if defective else _limit_law(late, upper),
         warnings=[
-            f"The {name} at {turn.time:.6g} is so flat or so far out that it may have fewer "
-            "than 7 right digits."
+            f"The {name} at {turn.time:.6g} is so flat or so far out that it may be off by "
+            f"about {turn.doubt:.1e}."
             for name, turn in rough
-            if not turn.precise
+            if turn.doubt
         ],
     )
 
 
-def _last_density(chain: Chain) -> float:
+def _last_rate(chain: Chain, standard: Standard) -> float:
     """The limit at a finite end that some units outlive, where 1/S has no growth to read it from.
 
-    So close to the end, the density is a power of the distance to within rounding.
+    So close to the end, a density or hazard is a power of the distance, to rounding.
     """
-    z, log_slope = replace(chain, axis=LinearAxis(0.0, 1.0)).variate(Times(_BESIDE_THE_END))
-    near, nearer = chain.law.logpdf(z) + log_slope() + chain.axis.log_slope_at(_BESIDE_THE_END)
+    z, slopes = chain.wind(_BESIDE_THE_END)
+    first = standard(z) + chain.axis.log_slope_at(_BESIDE_THE_END)
+    near, nearer = sum((log_slope() for log_slope in slopes), first)
     if abs(nearer - near) < 1e-9:
         return float(np.exp(near))
     return math.inf if nearer > near else 0.0

@@ -26,9 +26,11 @@ _BEND = np.array([-9, 128, -1008, 8064, -14350, 8064, -1008, 128, -9]) / 5040
 
 @dataclass(frozen=True)
 class Turn:
+    """`doubt` is how far the time may be off, or 0 if it has 7 right digits."""
+
     time: float
     is_peak: bool
-    precise: bool
+    doubt: float
 
 
 @dataclass(frozen=True)
@@ -113,9 +115,12 @@ def _locate(scan: Scan, standard: Standard, sign: int, bracket: Pair) -> Turn:
         moved = point - widths * (values @ _SLOPE) / bend
         change = np.abs(np.diff(moved, prepend=np.inf, append=np.inf))
         # The noise is a bound, and typical rounding a small part of it.
-        rounding = 0.03 * around.noise.reshape(values.shape).max(axis=1) * widths / np.abs(bend)
+        noise = around.noise.reshape(values.shape).max(axis=1)
+        rounding = 0.1 * noise * widths / np.abs(bend)
         errors = np.maximum(change[1:], change[:-1] / 100.0) + rounding
-        usable = np.isfinite(errors) & (bend < 0) & (moved >= bracket[0]) & (moved <= bracket[1])
+        # A stencil too narrow to see the bend moves little, and would pass for converged.
+        usable = np.isfinite(errors) & (bend < -10.0 * noise)
+        usable &= (moved >= bracket[0]) & (moved <= bracket[1])
         if not usable.any():
             break
         best = np.where(usable, errors, np.inf).argmin()
@@ -124,4 +129,4 @@ def _locate(scan: Scan, standard: Standard, sign: int, bracket: Pair) -> Turn:
         point = 0.0
     time, beside = map(float, scan.chain.axis.inverse(np.array([point, point + error])))
     precise = math.isclose(time, beside, rel_tol=_POOR) or (not scan.from_zero and error < _POOR)
-    return Turn(time + scan.location, sign > 0, precise)
+    return Turn(time + scan.location, sign > 0, 0.0 if precise else abs(beside - time))

@@ -23,7 +23,9 @@ def _names():
         ":".join((*rng.choice(generators, depth), rng.choice(families))) for depth in [2, 3] * 6
     ]
     singles = [f"{generator}:{base}" for generator in generators for base in ("weibull", "lomax")]
-    return list(dict.fromkeys(families + singles + stacks))
+    # The logistic generator brings tails that overflow beneath it back into range.
+    deep = ["logistic:marshall_olkin:lognormal", "logistic:birnbaum_saunders"]
+    return list(dict.fromkeys(families + singles + stacks + deep))
 
 
 @pytest.fixture(scope="module", params=_names())
@@ -142,6 +144,20 @@ def test_quantile_density_and_hazard_quantile_agree(models):
             kept = normal(x, *around) & (around.min(axis=0) > 1e-300)
             assert np.all(found[kept] >= around.min(axis=0)[kept] * (1 - 1e-9)), model
             assert np.all(found[kept] / (1 + 1e-9) <= around.max(axis=0)[kept]), model
+
+
+def test_shape_agrees_with_the_density(models):
+    for model in models[:4]:
+        found = model.shape()
+        assert "nan" not in str(found), model
+        x = model.quantile(model.cdf(np.inf) * np.linspace(0.01, 0.99, 50))
+        x = x[normal(x) & (x > model.support[0]) & (x < model.support[1])]
+        if not x.size or not found.modes or "shifted" in model.name:
+            continue
+        # A peak nearer to an end than any float can be is known only by its place.
+        if all(model.support[0] < mode < model.support[1] for mode in found.modes):
+            highest = model.logpdf(np.nextafter(np.array(found.modes)[:, None], [-HUGE, HUGE]))
+            assert model.logpdf(x).max() <= highest.max() + 1e-6, model
 
 
 def test_outside_the_support(models):

@@ -1,6 +1,7 @@
 """Shapes against closed forms, theorems and mpmath."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -168,6 +169,35 @@ def test_known_shapes_hold_at_any_parameters():
         for model in draw_models(name, 4, 8):
             found = model.shape()
             assert (found.hazard_shape, len(found.modes)) == ("unimodal", 1), model
+
+
+def test_rounding_that_a_steep_generator_magnifies_is_no_turn():
+    name = "tiiptl:half_logistic:odd_inverse_weibull:birnbaum_saunders"
+    for steepness in np.linspace(800, 1000, 12):
+        found = build(name, 7.3, 0.046, 64, 5.9, steepness, 1000, 1000).shape()
+        assert (len(found.modes), found.hazard_shape) == (1, "unimodal"), steepness
+
+
+def test_a_hazard_whose_inner_odds_overflow_in_the_body():
+    # The log odds are 1e-3 log(exp(x) - 1), so the hazard falls, and then rises to 1e-3.
+    found = build("logistic:weibull:exponential", 1e-3, 1, 1, 1).shape()
+    assert found.hazard_shape == "bathtub"
+    assert found.hazard_limits.upper == pytest.approx(1e-3)
+
+
+@pytest.mark.parametrize("alpha", [0.002, 0.005, 0.008])
+def test_a_turn_too_flat_to_place_has_a_warning(alpha):
+    # The hazard peaks near 2 scale (1 / alpha^2 - 2), above its limit by a share alpha^4 / 4.
+    found = build("birnbaum_saunders", alpha, 3).shape()
+    doubt = float(re.search(r"off by about (\S+)\.$", found.warnings[0])[1])
+    assert found.hazard_turning_points == pytest.approx([6 / alpha**2 - 12], abs=doubt)
+
+
+def test_a_narrow_peak_where_a_second_risk_takes_over():
+    model = build("logistic:gamma:additive_weibull", 1000, 0.0633, 162, 2.097, 0.0033, 1000)
+    _, mode = model.shape().modes
+    left, at, right = (exact.functions(model, mode * (1 + d))["pdf"] for d in (-1e-8, 0, 1e-8))
+    assert left < at > right
 
 
 def test_it_prints_as_a_table():

@@ -116,6 +116,53 @@ def test_the_catalogue(client):
     assert (theta["name"], theta["lower"], theta["upper"]) == ("theta", 0, "Infinity")
 
 
+def test_every_entry_is_fully_described(client):
+    entries = answer(client.get("/v1/distributions"))["distributions"]
+    entries += answer(client.get("/v1/generators"))["generators"]
+    assert len(entries) >= 5 + 34 + 26
+    for entry in entries:
+        assert all(entry[field] for field in ("title", "support", "source", "parameters")), entry
+        assert entry["formula"].startswith("F = "), entry
+        for parameter in entry["parameters"]:
+            assert parameter["name"] in entry["formula"], entry
+            assert parameter["domain"][0] == "(["[parameter["lower_closed"]], entry
+
+
+def test_a_composed_name_is_described_from_its_parts(client):
+    entry = answer(client.get("/v1/distributions/transmuted:shifted:transmuted:uniform"))
+    assert {p["name"]: p["domain"] for p in entry["parameters"]} == {
+        "transmuted.lambda": "[-1, 1]",
+        "shifted.location": "(-inf, inf)",
+        "transmuted_2.lambda": "[-1, 1]",
+        "upper": "(0, inf)",
+    }
+    assert entry["support"] == "(0, upper) + shifted.location"
+    assert entry["formula"].count("F = ") == 4
+    assert [entry["source"].count(name) for name in ("Shaw", "Meeker", "Johnson")] == [1, 1, 1]
+
+
+def test_shape(client):
+    found = answer(client.post(f"{ITL}/shape", json={"params": {"theta": 3}}))
+    assert found["modes"] == pytest.approx([8**-0.5], rel=1e-9)
+    assert (found["tail_index"], found["origin_index"]) == (3, 2)
+    assert found["maximum_law"] == {"law": "frechet", "shape": 3}
+    body = {"params": {"limited.p": 0.4, "shape": 0.5, "scale": 1}}
+    found = answer(client.post("/v1/distributions/limited:weibull/shape", json=body))
+    assert (found["median"], found["galton_skewness"]) == ("Infinity", None)
+    assert found["density_limits"] == {"lower": "Infinity", "upper": 0}
+
+
+def test_stochastic_order(client):
+    def post(first, second):
+        models = {"first": first, "second": second}
+        body = {k: {"distribution": "itl", "params": {"theta": v}} for k, v in models.items()}
+        return client.post("/v1/stochastic-order", json=body)
+
+    orders = "usual", "hazard_rate", "reversed_hazard_rate", "likelihood_ratio"
+    assert answer(post(2, 3)) == dict.fromkeys(orders, "second_smaller")
+    assert problem(post(2, -3), 422)["errors"][0]["loc"] == ["body", "second", "params", "theta"]
+
+
 def test_every_generator_composes(client):
     generators = answer(client.get("/v1/generators"))["generators"]
     assert generators

@@ -40,6 +40,13 @@ class _SumAxis(Axis):
 
         return invert(forward, v, np.minimum(self.first.log_inverse(v), self.second.log_inverse(v)))
 
+    def bends(self, steps: Array) -> Array:
+        """Where the logs of the two cumulative hazards differ by `steps`."""
+        first, second = self.first, self.second
+        lead = first.shape * (first.log_scale - second.log_scale)
+        log_x = second.log_scale + (steps + lead) / (first.shape - second.shape)
+        return self.forward(Times.from_log(log_x))[0]
+
     def growth(self) -> Ends:
         gentle, steep = sorted((self.first, self.second), key=lambda axis: float(axis.shape))
         (early, _), (_, late) = gentle.growth(), steep.growth()
