@@ -155,7 +155,7 @@ def _column(values: ArrayLike, name: str, rows: int | None = None) -> Array:
     column = read_floats(values, loc).copy()
     if column.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers, one for each row.", loc)
-    if np.ma.is_masked(values):
+    if np.ma.isMaskedArray(values):
         column[np.ma.getmaskarray(values)] = np.nan
     if rows is not None and column.size != rows:
         raise InputError(

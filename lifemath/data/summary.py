@@ -67,11 +67,11 @@ class Summary:
         columns = ["time", "sf", "lower", "upper"]
         columns = ["start", *columns] if curve.at_risk is None else [*columns, "at_risk"]
         steps = np.column_stack([getattr(curve, name)[shown] for name in columns]).tolist()
+        title = f"{curve.method} estimate with its {100 * curve.level:g}% band"
         parts = [
             f"{self.units} units, {self.failures} failures ({kinds})",
             table(["statistic", "value"], [row for row in figures.items() if row[1] is not None]),
-            f"{curve.method} estimate with its {100 * curve.level:g}% band, "
-            f"{shown.size} of {curve.steps} steps\n{table(columns, steps)}",
+            f"{title}, {shown.size} of {curve.steps} steps\n{table(columns, steps)}",
         ]
         if self.ttt:
             parts.append(f"Total time on test: {self.ttt.message}")

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from operator import add
 from typing import Literal
 
 import numpy as np
-from scipy.special import xlogy
 
 from lifemath.arrays import Array
 from lifemath.data.nonparametric.curve import StepCurve
@@ -78,46 +78,58 @@ def _stretches(curve: StepCurve, failures: int) -> tuple[Array, Array]:
     if not last.size:
         return np.empty(0), np.empty(0)
     rise = np.diff(curve.cumulative_hazard[last], prepend=0.0)
-    # Turnbull's steps are few and tall: the true curve meets each level somewhere along it.
-    slack = np.zeros(last.size)
-    if steps.failed is None:
-        slack = (np.append(steps.start, curve.end)[last + 1] - steps.time[last]) / 2
-    width = np.diff(steps.time[last] + slack, prepend=curve.origin)
     variance = steps.variance(np.append(0, last[:-1] + 1), last + 1)
     with np.errstate(all="ignore"):
+        # Turnbull's steps are few and tall: the true curve meets each level somewhere along it.
+        slack = np.zeros(last.size)
+        if steps.failed is None:
+            slack = (np.append(steps.start, curve.end)[last + 1] - steps.time[last]) / 2
+        width = np.diff(steps.time[last] + slack, prepend=curve.origin)
         noise = variance / rise**2 + _LEAST_VARIANCE
         noise += (slack / width) ** 2 + (np.append(0.0, slack[:-1]) / width) ** 2
         if steps.failed is not None and steps.time.size > 1 and steps.failed.max() > 1:
             # Rounding, whichever way it went, shifts every stretch alike except the first.
             noise[0] += (np.diff(steps.time).min() / width[0]) ** 2
         exposure = width / width.sum() / rise / noise
-    known = np.isfinite(exposure) & (exposure > 0)
-    return 1 / noise[known], exposure[known]
+    known = np.isfinite(exposure) & (noise < 1e100)
+    return 1 / noise[known], np.clip(exposure[known], 1e-100, 1e100)
 
 
 def _simplest_shape(events: Array, exposure: Array) -> HazardShape:
-    """The shape with the least deviance, after a penalty for each trend and turn."""
-    cuts = range(events.size + 1)
+    """The shape that fits best, after a penalty for each trend and turn."""
     trend, turn = (penalty * math.log(events.size + 1) for penalty in (_TREND, _TURN))
-
-    def deviance(part: slice, *, rising: bool) -> float:
-        return _monotone_deviance(events[part], exposure[part], rising=rising)
-
-    def turning(*, rising: bool) -> float:
-        return min(
-            deviance(slice(cut), rising=rising) + deviance(slice(cut, None), rising=not rising)
-            for cut in cuts
-        )
-
+    stretches = list(zip(events.tolist(), exposure.tolist(), strict=True))
+    rising, falling = (_prefix_gains(stretches, sign) for sign in (1, -1))
+    # Read backwards, a rate that ends by falling starts by rising.
+    then_falling, then_rising = (_prefix_gains(stretches[::-1], sign)[::-1] for sign in (1, -1))
     scores: dict[HazardShape, float] = {
-        "constant": _deviance(events, exposure * events.sum() / exposure.sum()),
-        "increasing": deviance(slice(None), rising=True) + trend,
-        "decreasing": deviance(slice(None), rising=False) + trend,
-        "bathtub": turning(rising=False) + trend + turn,
-        "unimodal": turning(rising=True) + trend + turn,
-        "other": trend + 2 * turn + events.size,
+        "constant": _gain(events.sum(), exposure.sum()),
+        "increasing": rising[-1] - trend,
+        "decreasing": falling[-1] - trend,
+        "bathtub": max(map(add, falling, then_rising)) - trend - turn,
+        "unimodal": max(map(add, rising, then_falling)) - trend - turn,
+        "other": sum(_gain(*stretch) for stretch in stretches) - trend - 2 * turn - events.size,
     }
-    return min(scores, key=scores.__getitem__)
+    return max(scores, key=scores.__getitem__)
+
+
+def _prefix_gains(stretches: list[tuple[float, float]], sign: int) -> list[float]:
+    """The gain of the best monotone rate on the first 0, 1, 2... stretches (by pooling)."""
+    pools: list[tuple[float, float, float]] = []
+    gains = [0.0]
+    for stretch in stretches:
+        events, exposure = stretch
+        while pools and sign * (events / exposure - pools[-1][0] / pools[-1][1]) < 0:
+            earlier = pools.pop()
+            events, exposure = events + earlier[0], exposure + earlier[1]
+        gains.append(_gain(events, exposure) + (pools[-1][2] if pools else 0.0))
+        pools.append((events, exposure, gains[-1]))
+    return gains
+
+
+def _gain(events: float, exposure: float) -> float:
+    """Twice the Poisson log-likelihood at its best rate, less what every shape shares."""
+    return 2 * events * math.log(events / exposure)
 
 
 def _gentle_shape(events: Array, exposure: Array) -> HazardShape:
@@ -125,22 +137,11 @@ def _gentle_shape(events: Array, exposure: Array) -> HazardShape:
     root = np.sqrt(exposure * events.sum() / exposure.sum())
     position = (np.cumsum(root**2) - root**2 / 2) / events.sum()
     basis, signs = np.linalg.qr(root[:, None] * np.vander(position, 3, increasing=True))
-    scores = np.sign(signs.diagonal()) * ((events / root - root) @ basis)
+    # A count's cube root is nearly normal, so that a short stretch does not pass for a bend.
+    residuals = 3 * root * (np.cbrt(events / root**2) - 1)
+    scores = np.sign(signs.diagonal()) * (residuals @ basis)
     if abs(scores[1]) > _GENTLE:
         return "increasing" if scores[1] > 0 else "decreasing"
     if scores.size > 2 and abs(scores[2]) > _GENTLE:
         return "bathtub" if scores[2] > 0 else "unimodal"
     return "constant"
-
-
-def _monotone_deviance(events: Array, exposure: Array, *, rising: bool) -> float:
-    from scipy.optimize import isotonic_regression
-
-    if not events.size:
-        return 0.0
-    rate = isotonic_regression(events / exposure, weights=exposure, increasing=rising).x
-    return _deviance(events, rate * exposure)
-
-
-def _deviance(events: Array, expected: Array) -> float:
-    return 2 * float(xlogy(events, events / expected).sum())

@@ -13,7 +13,7 @@ Complex = NDArray[np.complex128]
 Pieces = tuple[tuple[float, float, float, float], ...]
 
 _LARGEST_MATRIX_SAMPLE = 200
-_LONGEST_SUM = 2000
+_LONGEST_SUM = 5000
 _FACTORIAL_RECIPROCALS = np.exp(-gammaln(np.arange(1.0, 80.0)))
 
 # The upper half of Weideman and Trefethen's parabola, for the inverse Laplace transform.
@@ -147,7 +147,8 @@ def _one_sided(d: float, n: int) -> float:
     """P(D+ >= d): Birnbaum and Tingey's sum, or the series of its logarithm."""
     if n > _LONGEST_SUM:
         v = d * d
-        return math.exp(-n * v * (2 + v * (4 / 9 + v * 32 / 135)) - 2 * d / 3 + 4 * v / 9)
+        rate = v * (2 + v * (4 / 9 + v * 32 / 135))
+        return math.exp(-n * rate - d * (2 / 3 - 4 * d / 9 + 88 * v / 405 - 4 / (45 * n)))
     j = np.arange(float(n))
     room = (1 - d) - j / n
     j, room = j[room > 0], room[room > 0]
@@ -174,7 +175,7 @@ def _cvm_transforms(s: Complex) -> Complex:
     limit = np.sqrt(2 * w) * decay / np.sqrt(1 - decay**4)
     ratio = limit * limit
     term = (s - 6) / 72 + ratio * (1 / 36 + ratio / 32) + 7 / 288 * w / np.tanh(w)
-    return np.array([1 - limit, limit * term]) / s
+    return np.array([(1 - limit) / s, limit * term / s])
 
 
 def _ad_transform(s: Complex) -> Complex:

@@ -53,7 +53,9 @@ def survival_curve(data: Data) -> StepCurve:
 def _starts_at_zero(data: Data) -> bool:
     """Whether the times are ages: none negative, and no failure known only to precede 0."""
     left = data.lower == -np.inf
-    return not ((data.count > 0) & np.where(left, data.upper <= 0, data.lower < 0)).any()
+    negative = np.where(left, data.upper <= 0, data.lower < 0)
+    negative |= (data.entry < 0) & (data.entry > -np.inf)
+    return not (negative & (data.count > 0)).any()
 
 
 def _first_gap(rows: Rows, steps: Steps) -> tuple[float, float] | None:

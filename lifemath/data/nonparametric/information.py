@@ -46,7 +46,8 @@ def _places(hazard: Array) -> Array:
     share = np.sin(np.linspace(0, np.pi / 2, DENSE_CELLS + 1)) ** 2
     edges = np.unique(np.rint(hazard.size * share).astype(np.intp))
     cumulative = np.append(0.0, np.cumsum(hazard))
-    return np.interp(cumulative, cumulative[edges], np.arange(edges.size))
+    place: Array = np.interp(cumulative, cumulative[edges], np.arange(edges.size))
+    return place
 
 
 def _grouped_information(spans: Spans, stiffness: Array, place: Array) -> Array:

@@ -24,7 +24,7 @@ RIDGE = 1e-11
 _TOLERANCE = 1e-9
 _ROUNDS = 200
 # In passes over a span or a cell. Work is counted rather than timed, so that results repeat.
-_WORK = 1.5e9
+_WORK = 2e9
 
 
 @dataclass
@@ -152,7 +152,9 @@ class _Quadratic:
         if self.matrix is not None:
             return self.matrix @ step
         self.budget.left -= self.weight.size + step.size + 3000
-        return self.own * step + self.spans.rough_cover(self.weight * self.spans.rough_sums(step))
+        product = self.spans.rough_cover(self.weight * self.spans.rough_sums(step))
+        product += self.own * step
+        return product
 
     def _solve(self, free: Mask, step: Array) -> Array:
         """The best step that differs from `step` only in the free cells."""
@@ -171,5 +173,6 @@ class _Quadratic:
         )
         enough = self.accuracy * np.linalg.norm(scale * self.slope)
         most = int(np.clip(self.budget.left / (self.weight.size + step.size), 1, 1000))
-        change = scale * cg(operator, scale * rest, rtol=1e-12, atol=enough, maxiter=most)[0]
+        change[:] = cg(operator, scale * rest, rtol=1e-12, atol=enough, maxiter=most)[0]
+        change *= scale
         return step + change

@@ -23,13 +23,14 @@ class Spans:
     def merged(self, weight: Array) -> tuple["Spans", Array]:
         """The distinct spans that are not empty, in order, with their total weights."""
         full = self.first < self.stop
-        key, index = np.unique((self.first * (self.cells + 1) + self.stop)[full], False, True)
+        key, index = np.unique(self._keys()[full], return_inverse=True)
         first, stop = np.divmod(key, self.cells + 1)
         return Spans(first, stop, self.cells), np.bincount(index, weight[full]).astype(float)
 
     def rough_sums(self, values: Array) -> Array:
         running = np.append(0.0, np.cumsum(values))
-        return running.take(self.stop) - running.take(self.first)
+        sums: Array = running.take(self.stop) - running.take(self.first)
+        return sums
 
     def rough_cover(self, weight: Array) -> Array:
         size = self.cells + 1
@@ -48,12 +49,13 @@ class Spans:
 
     def gram(self, weight: Array) -> Array:
         """For each pair of cells, the total weight of the spans that cover both."""
-        table = np.bincount(
-            self.first * (self.cells + 1) + self.stop, weight, (self.cells + 1) ** 2
-        )
+        table = np.bincount(self._keys(), weight, (self.cells + 1) ** 2)
         ends = table.reshape(self.cells + 1, -1)[:-1, :0:-1]
         upper = np.triu(ends.cumsum(axis=1).cumsum(axis=0)[:, ::-1])
-        return np.maximum(upper, upper.T, dtype=float)
+        return np.asarray(np.maximum(upper, upper.T), float)
+
+    def _keys(self) -> Indices:
+        return self.first * (self.cells + 1) + self.stop
 
 
 def _split(values: Array) -> tuple[Array, Array]:

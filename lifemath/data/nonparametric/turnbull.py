@@ -21,8 +21,11 @@ def turnbull(rows: Rows, origin: float) -> Steps:
     final = int(np.append(possible & (survivors == 0), True).argmax())
     possible[final:] = False
     before = spans.stop <= final
-    spans = Spans(spans.first[before], spans.stop[before], time.size).on(possible)
-    spans, weight = spans.merged(weight[before])
+    spans = Spans(spans.first[before], spans.stop[before], time.size)
+    first, last = _best_of_alike(spans, survivors)
+    start[last[possible[last]]] = start[first[possible[last]]]
+    possible &= np.bincount(last, minlength=time.size) > 0
+    spans, weight = spans.on(possible).merged(weight[before])
 
     found, converged = maximise(spans, weight, survivors[possible])
     # Where a slope of 0 meets a hazard of 0, the solver leaves a speck far below one failure.
@@ -50,6 +53,19 @@ def _cells(rows: Rows) -> tuple[Array, Array]:
     started = np.searchsorted(starts, ends)
     innermost = np.diff(started, prepend=0) > 0
     return starts[started[innermost] - 1], ends[innermost]
+
+
+def _best_of_alike(spans: Spans, survivors: Array) -> tuple[Indices, Indices]:
+    """Of neighbours covered by the same spans, the first and last with the fewest survivors.
+
+    The others hold no probability, and the data cannot say where between these two it lies.
+    """
+    edges = np.bincount(np.append(spans.first, spans.stop), minlength=spans.cells + 1)
+    run = np.cumsum(edges[:-1] > 0)
+    fewest = np.full(spans.cells + 1, np.inf)
+    np.minimum.at(fewest, run, survivors)
+    best = np.flatnonzero(survivors == fewest[run])
+    return best[np.diff(run[best], prepend=-1) > 0], best[np.diff(run[best], append=-1) != 0]
 
 
 def _rank(ends: Array, time: Array) -> Indices:
