@@ -46,12 +46,13 @@ def run() -> Iterator[Race]:
             target=1,
             rounds=3 if size > 1000 else 15,
         )
-    yield race(
-        "Turnbull, n = 1,000",
-        partial(inspected_sample, size=1000),
-        lambda given: _sf_at(lifemath.Data(lower=given[0], upper=given[1]), 0.8),
-        {"surpyval": lambda given: _surpyval_turnbull(*given)},
-        lambda ours, theirs: np.allclose(ours, theirs, atol=0.02),
-        target=5,
-        rounds=5,
-    )
+    for size in (1000, 100_000):
+        yield race(
+            f"Turnbull, n = {size:,}",
+            partial(inspected_sample, size=size),
+            lambda given: _sf_at(lifemath.Data(lower=given[0], upper=given[1]), 0.8),
+            {"surpyval": lambda given: _surpyval_turnbull(*given)},
+            lambda ours, theirs: np.allclose(ours, theirs, atol=0.02),
+            target=1,
+            rounds=3 if size > 1000 else 15,
+        )
