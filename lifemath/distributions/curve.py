@@ -129,7 +129,7 @@ class Curve:
             # NaN means that the variate overflowed, so deep in a tail that the limit holds.
             lost = np.isnan(result)
             at_lower, at_upper = np.log(limits())
-            late = self.chain.axis.forward(Times(inside))[0] > 0
+            late = (z > 0) | (z >= self.chain.last_variate())
             result[(inside == lower) | (lost & ~late)] = at_lower
             result[(inside == upper) | (lost & late)] = at_upper
             result[x < lower], result[x > upper] = np.log(outside)

@@ -116,7 +116,7 @@ def _from_ends(first: Curve, second: Curve) -> Evidence:
 
 
 def _rest(first: Curve, second: Curve) -> Evidence:
-    """What the hazards say where one curve's survivors have stopped failing, and not the other's."""
+    """What the hazards say where only one curve's survivors have stopped failing."""
     later = _compare(*(float(curve.chain.axis.support[1]) for curve in (first, second)))
     earlier = first if later < 0 else second
     return {-later} if later and earlier.chain.defective else set()

@@ -132,8 +132,8 @@ def _last_rate(chain: Chain, standard: Standard) -> float:
     So close to the end, a density or hazard is a power of the distance, to rounding.
     """
     z, slopes = chain.wind(_BESIDE_THE_END)
-    first = standard(z) + chain.axis.log_slope_at(_BESIDE_THE_END)
-    near, nearer = sum((log_slope() for log_slope in slopes), first)
+    links = sum(log_slope() for log_slope in slopes)
+    near, nearer = standard(z) + links + chain.axis.log_slope_at(_BESIDE_THE_END)
     if abs(nearer - near) < 1e-9:
         return float(np.exp(near))
     return math.inf if nearer > near else 0.0

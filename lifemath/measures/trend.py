@@ -129,4 +129,5 @@ def _locate(scan: Scan, standard: Standard, sign: int, bracket: Pair) -> Turn:
         point = 0.0
     time, beside = map(float, scan.chain.axis.inverse(np.array([point, point + error])))
     precise = math.isclose(time, beside, rel_tol=_POOR) or (not scan.from_zero and error < _POOR)
-    return Turn(time + scan.location, sign > 0, 0.0 if precise else abs(beside - time))
+    # The error is itself an estimate, so the doubt leaves a margin.
+    return Turn(time + scan.location, sign > 0, 0.0 if precise else 2.0 * abs(beside - time))

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from lifemath.distributions import catalogue
 from tests.library.models import ORDINARY, WIDE, draw_models
+from tests.library.sweep import stacks
 
 TINY, HUGE = np.finfo(float).tiny, np.finfo(float).max
 TAIL = np.array([1e-300, 1e-200, 1e-100, 1e-30, 1e-15, 1e-8, 1e-3, 0.05, 0.3, 0.5, 0.7, 0.99])
@@ -18,14 +19,12 @@ NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 def _names():
     families, generators = catalogue.distribution_names(), catalogue.generator_names()
-    rng = np.random.default_rng(1)
-    stacks = [
-        ":".join((*rng.choice(generators, depth), rng.choice(families))) for depth in [2, 3] * 6
-    ]
     singles = [f"{generator}:{base}" for generator in generators for base in ("weibull", "lomax")]
     # The logistic generator brings tails that overflow beneath it back into range.
-    deep = ["logistic:marshall_olkin:lognormal", "logistic:birnbaum_saunders"]
-    return list(dict.fromkeys(families + singles + stacks + deep))
+    deep = ["logistic:normal", "logistic:marshall_olkin:lognormal", "logistic:birnbaum_saunders"]
+    # These can overflow in the upper tail while the baseline is still in its lower one.
+    deep += ["log_gamma:burr_x:gompertz", "burr_x:log_gamma:odd_inverse_weibull:dagum"]
+    return list(dict.fromkeys(families + singles + stacks(seed=1, count=30) + deep))
 
 
 @pytest.fixture(scope="module", params=_names())
@@ -72,6 +71,9 @@ def test_quantile_inverts_cdf_from_both_tails(models):
         assert np.all(model.cdf(above) >= p * (1 - 1e-10)), model
         p = TAIL[model.sf(np.inf) < TAIL]
         below, above = neighbours(model.isf(p))
+        if "logistic" in model.name.split(":")[:-1]:
+            # The limit in docs/accuracy.md: x over a small scale overflows before x does.
+            below = np.minimum(below, 1e280)
         assert np.all(model.sf(below) >= p * (1 - 1e-10)), model
         assert np.all(model.sf(above) <= p * (1 + 1e-10)), model
 
@@ -143,7 +145,11 @@ def test_quantile_density_and_hazard_quantile_agree(models):
             around = function([x, *neighbours(x)])
             kept = normal(x, *around) & (around.min(axis=0) > 1e-300)
             assert np.all(found[kept] >= around.min(axis=0)[kept] * (1 - 1e-9)), model
-            assert np.all(found[kept] / (1 + 1e-9) <= around.max(axis=0)[kept]), model
+            around, found = around[:, kept], found[kept]
+            highest, peak = around.max(axis=0), around.argmax(axis=0) == 0
+            # A peak narrower than the step may rise above the points by as much as they differ.
+            highest[peak] *= highest[peak] / around.min(axis=0)[peak]
+            assert np.all(found / (1 + 1e-9) <= highest), model
 
 
 def test_shape_agrees_with_the_density(models):
