@@ -8,19 +8,27 @@ if TYPE_CHECKING:
     from lifemath.data.observations import Data
     from lifemath.data.summary import Summary, summarize
     from lifemath.errors import AccuracyWarning, InputError, LifemathError
+    from lifemath.estimation.compare import compare
     from lifemath.estimation.fit import fit
+    from lifemath.estimation.ranking import Comparison
     from lifemath.estimation.result import FitResult
+    from lifemath.estimation.simulate import simulate
+    from lifemath.estimation.study import Study
 
 __all__ = [
     "AccuracyWarning",
+    "Comparison",
     "Data",
     "Distribution",
     "FitResult",
     "InputError",
     "LifemathError",
+    "Study",
     "Summary",
+    "compare",
     "distribution",
     "fit",
+    "simulate",
     "stochastic_order",
     "stress_strength",
     "summarize",
@@ -29,14 +37,18 @@ __all__ = [
 # Names load on first use, so that a command's --help does not wait for SciPy.
 _HOMES = {
     "AccuracyWarning": "errors",
+    "Comparison": "estimation.ranking",
     "Data": "data.observations",
     "Distribution": "api",
     "FitResult": "estimation.result",
     "InputError": "errors",
     "LifemathError": "errors",
+    "Study": "estimation.study",
     "Summary": "data.summary",
+    "compare": "estimation.compare",
     "distribution": "api",
     "fit": "estimation.fit",
+    "simulate": "estimation.simulate",
     "stochastic_order": "api",
     "stress_strength": "api",
     "summarize": "data.summary",

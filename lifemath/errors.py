@@ -1,6 +1,7 @@
 """The exception tree."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 Location = tuple[str | int, ...]
@@ -31,6 +32,28 @@ class AccuracyWarning(UserWarning):
 
 class UnknownNameError(InputError):
     """A name that is not in the catalogue."""
+
+
+@contextmanager
+def relocated(*loc: str | int) -> Iterator[None]:
+    """Put the blame for any bad input on the field at `loc`."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.message, loc) from None
+
+
+def as_names(names: object, field: str, most: int) -> list[str]:
+    """A list of at most `most` strings."""
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{field} must be a list of names, not {quote(names)}.", (field,))
+    found = list(names)
+    if len(found) > most:
+        raise InputError(f"{field} has {len(found):,} entries: give {most:,} at most.", (field,))
+    for index, name in enumerate(found):
+        if not isinstance(name, str):
+            raise InputError(f"{field} must hold names, not {quote(name)}.", (field, index))
+    return found
 
 
 def quote(value: object) -> str:

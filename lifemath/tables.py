@@ -17,6 +17,12 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     )
 
 
+def printed(parts: Sequence[str], warnings: Sequence[str]) -> str:
+    """A whole result: its parts with a blank line between, and then any warnings."""
+    notes = "\n".join(f"Warning: {warning}" for warning in warnings)
+    return "\n\n".join(filter(None, (*parts, notes)))
+
+
 def _cell(value: object) -> str:
     if value is None:
         return "-"

@@ -7,8 +7,10 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from service import health
+from service.comparisons import routes as comparisons
 from service.datasets import routes as datasets
 from service.distributions import catalogue, functions, measures, pairs
+from service.fits import predictions
 from service.fits import routes as fits
 from service.guard import Guard
 from service.handlers import EXCEPTION_HANDLERS
@@ -19,12 +21,26 @@ from service.jobs.pool import WorkerPool
 from service.jobs.store import JobStore
 from service.openapi import METADATA, describe_problems
 from service.settings import Settings
+from service.simulations import routes as simulations
 from service.state import State
 from service.summaries import routes as summaries
 
 # Paths are tried in order, so the cheapest and most frequent requests come first.
-_FEATURES = (functions, fits, health, measures, pairs, catalogue, datasets, summaries, jobs)
-_JOB_KINDS = (fits.FIT,)
+_FEATURES = (
+    functions,
+    fits,
+    health,
+    measures,
+    pairs,
+    catalogue,
+    datasets,
+    summaries,
+    predictions,
+    comparisons,
+    simulations,
+    jobs,
+)
+_JOB_KINDS = (fits.FIT, comparisons.COMPARISON, simulations.SIMULATION)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

@@ -19,6 +19,11 @@ def state_of(request: Request) -> State:
     return cast("State", request.scope["state"])
 
 
+def owner_of(request: Request) -> str:
+    """Whose jobs and data sets this request may see. Empty where there are no API keys."""
+    return cast("str", request.scope.get("owner", ""))
+
+
 def check_points(request: Request, count: int, *loc: str) -> None:
     """Refuse a body field that holds, or asks for, more values than the service allows."""
     limit = state_of(request)["settings"].max_points

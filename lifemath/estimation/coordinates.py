@@ -12,7 +12,9 @@ import numpy as np
 from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter, Role
-from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, Sample, pick
+from lifemath.estimation.criterion import Criterion
+from lifemath.estimation.landmarks import FIRST, HIGH, LAST, LOW, MIDDLE
+from lifemath.estimation.sample import pick
 from lifemath.logspace import expit, logit
 
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
@@ -36,12 +38,13 @@ class _Frame(NamedTuple):
 class Coordinates:
     """Points have shape (rows, points, free parameters), and `rows` names each row's replicate."""
 
-    def __init__(self, family: Family, fixed: Mapping[str, float], sample: Sample) -> None:
+    def __init__(self, family: Family, fixed: Mapping[str, float], criterion: Criterion) -> None:
         self.family = family
         self.fixed = fixed
         self.free = [p for p in family.parameters if p.name not in fixed]
         self.names = [p.name for p in self.free]
-        self.sample = sample
+        self.sample = sample = criterion.sample
+        self._covers = criterion.covers
         self._shifts = [p.name for p in family.parameters if p.role is Role.LOWER_END]
         self._fixed_shift = sum(fixed.get(name, 0.0) for name in self._shifts)
         time = sample.landmarks.time
@@ -50,6 +53,8 @@ class Coordinates:
             gap = _first_positive(time[:, MIDDLE] - time[:, FIRST], time[:, LAST] - time[:, FIRST])
             self._gap = gap[:, None, None]
             start = (np.minimum(sample.earliest_failure, time[:, FIRST]) - gap)[:, None]
+            if not self._covers[0]:
+                self._gap = self._gap + (time[:, MIDDLE] - time[:, FIRST])[:, None, None]
         axis = self.straighten(time - start)
         spread = _first_positive(axis[:, HIGH] - axis[:, LOW], axis[:, LAST] - axis[:, FIRST])
         self._spread = 0.5 * spread[:, None, None]
@@ -62,6 +67,17 @@ class Coordinates:
                 offset += float(parameter.unit) * self._centre
                 offset -= SHARPENING.get(parameter.role, 0.0) * np.log(self._spread)
         self.walls = np.array([_wall(p, family) for p in self.free])
+
+    @property
+    def earliest(self) -> Array:
+        """The support must start before this. A distance can leave some of the data outside."""
+        sample = self.sample
+        return sample.earliest_failure if self._covers[0] else sample.landmarks.time[:, MIDDLE]
+
+    @property
+    def latest(self) -> Array:
+        """The support must reach this far."""
+        return self.sample.latest if self._covers[1] else self.sample.landmarks.time[:, MIDDLE]
 
     def straighten(self, age: Array) -> Array:
         """Times on the axis along which the baseline has a location and a spread."""
@@ -107,10 +123,10 @@ class Coordinates:
             origin = pick(self._centre, rows) * (parameter.name in self.family.innermost.names)
             return _Frame(origin, pick(self._spread, rows), np.sinh, np.arcsinh)
         if parameter.role is Role.LOWER_END:
-            limit = pick(self.sample.earliest_failure, rows)[:, None, None] - self._fixed_shift
+            limit = pick(self.earliest, rows)[:, None, None] - self._fixed_shift
             return _Frame(limit, -pick(self._gap, rows), lambda t: np.exp(-t), lambda g: -np.log(g))
         if parameter.role is Role.UPPER_END:
-            reach = pick(self.sample.latest, rows)[:, None, None] - self.shift(values)
+            reach = pick(self.latest, rows)[:, None, None] - self.shift(values)
             return _Frame(reach, reach, np.exp, np.log)
         if parameter.lower == -math.inf:
             return _Frame(0.0, 1.0, np.sinh, np.arcsinh)

@@ -1,63 +1,62 @@
-"""What a fit minimises, and the likelihood as its first example."""
-
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+"""The likelihood, under every kind of censoring and late entry."""
 
 import numpy as np
 
-from lifemath.arrays import Array, Indices
+from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.chain import Chain
-from lifemath.estimation.sample import Group, Sample, pick
+from lifemath.distributions.family import Family
+from lifemath.estimation.criterion import Criterion, log_between, weigh
+from lifemath.estimation.sample import pick
 
-
-@dataclass(frozen=True)
-class Criterion(ABC):
-    """A function of a chain whose parameters have shape (rows, points, 1).
-
-    It is scaled like -log L: a rise of about 1 from the optimum is a poor fit.
-    """
-
-    sample: Sample
-
-    # Whether it holds densities, and so can fall without bound on a spike.
-    has_densities = False
-
-    @abstractmethod
-    def __call__(self, chain: Chain, rows: Indices) -> Array: ...
-
-    @property
-    def floor(self) -> float:
-        """The size of its terms added up, which rounding follows even if their sum is 0."""
-        return float(self.sample.failures.max())
-
-    def thinned(self, width: int) -> "Criterion":
-        """A cheaper criterion with nearly the same optima, for a large sample."""
-        sample = self.sample.thinned(width)
-        return self if sample is self.sample else type(self)(sample)
+# The hazard spent before entry is subtracted again. Beyond this much for each failure, the
+# rounding of that difference would pass for a better fit.
+_MOST_SPENT = 1e7
 
 
 class Likelihood(Criterion):
     """-log L."""
 
-    has_densities = True
+    covers = (True, True)
+
+    def objective(self, value: Real) -> float:
+        return float(value) - self.sample.log_widths
+
+    @property
+    def has_densities(self) -> bool:
+        return bool(self.sample.exact.width)
+
+    def has_one_optimum(self, family: Family) -> bool:
+        return family.unimodal and not self.sample.entry.width
 
     def __call__(self, chain: Chain, rows: Indices) -> Array:
         sample, law = self.sample, chain.law
-        exact, right = sample.spans
+        exact, right, left, low, high, entry = sample.spans
         z, log_slope = chain.variate(sample.times(rows))
-        log_density = law.logpdf(z[..., exact]) + np.asarray(log_slope())[..., exact]
-        total = weigh(log_density, sample.exact, rows)
+        total = np.zeros(z.shape[:2])
+        if sample.exact.width:
+            log_density = law.logpdf(z[..., exact]) + np.asarray(log_slope())[..., exact]
+            total = total - weigh(log_density, sample.exact.count, rows)
         if sample.right.width:
-            total = total + weigh(law.logsf(z[..., right]), sample.right, rows)
-        return -total
+            total = total - weigh(law.logsf(z[..., right]), sample.right.count, rows)
+        if sample.left.width:
+            total = total - weigh(law.logcdf(z[..., left]), sample.left.count, rows)
+        if sample.low.width:
+            between = log_between(law.odds(z[..., low])[0], law.odds(z[..., high])[0])
+            total = total - weigh(between, sample.low.count, rows)
+        if sample.entry.width:
+            spent = -weigh(law.logsf(z[..., entry]), sample.entry.count, rows)
+            most = _MOST_SPENT * pick(sample.failures, rows)[:, None]
+            total = np.where(spent < most, total - spent, np.inf)
+        return total
 
     def at_best_power(self, chain: Chain, rows: Indices) -> tuple[Array, Array]:
         """-log L with S raised to the best power, and the log of that power.
 
-        The chain's variate is log H. The best power is the failures over the sum of H.
+        The chain's variate is log H, and every failure is exact. The best power is the failures
+        over the sum of H.
         """
         sample = self.sample
-        exact, right = sample.spans
+        exact, right, *_, entry = sample.spans
         z, log_slope = chain.variate(sample.times(rows))
         # H rises with time, so the last of a group is its largest.
         top = z[..., exact.stop - 1, None]
@@ -65,16 +64,13 @@ class Likelihood(Criterion):
             top = np.maximum(top, z[..., right.stop - 1, None])
         z = z - top
         hazard = np.exp(z)
-        exposure = weigh(hazard[..., exact], sample.exact, rows)
+        exposure = weigh(hazard[..., exact], sample.exact.count, rows)
         if sample.right.width:
-            exposure = exposure + weigh(hazard[..., right], sample.right, rows)
+            exposure = exposure + weigh(hazard[..., right], sample.right.count, rows)
+        if sample.entry.width:
+            spent = weigh(hazard[..., entry], sample.entry.count, rows)
+            exposure = np.where(spent < _MOST_SPENT * (exposure - spent), exposure - spent, np.nan)
         failures = pick(sample.failures, rows)[:, None]
         log_power = np.log(failures / exposure)
-        log_hazards = weigh((z + log_slope())[..., exact], sample.exact, rows)
+        log_hazards = weigh((z + log_slope())[..., exact], sample.exact.count, rows)
         return failures * (1.0 - log_power) - log_hazards, log_power - top[..., 0]
-
-
-def weigh(terms: Array, group: Group, rows: Indices) -> Array:
-    """The sum over a group's times, each term as often as its count."""
-    total: Array = np.matmul(terms, pick(group.count, rows)[:, :, None])[..., 0]
-    return total

@@ -7,12 +7,23 @@ from lifemath.arrays import Array
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation.verdict import Kind
 
+SPIKE_ELSEWHERE = (
+    "The likelihood is unbounded elsewhere, on a spike at one observed time. "
+    "That describes no population, so it was set aside."
+)
+OUTSIDE_SUPPORT = (
+    "Some of the data lie where the fitted model has no density, so its likelihood is 0. "
+    "mle, mps and ad keep every observation inside the support."
+)
+
 _NO_ERRORS = "so there are no standard errors"
 
 
 def explain(
     kind: Kind, parameters: Sequence[Parameter], drift: Array, params: Mapping[str, float]
 ) -> str:
+    if kind is Kind.CONVERGED:
+        return "A verified interior optimum, the best found."
     # Where a unit's power runs away, the parameter goes where the data's unit takes it.
     named = [
         (
@@ -26,8 +37,6 @@ def explain(
     ]
     running = listing([f"{p.name} runs to {_end(p, heading)}" for p, heading in named])
     running = running or "the parameters run to the edge of their domains"
-    if kind is Kind.CONVERGED:
-        return "A verified interior optimum, the best found."
     if kind is Kind.BOUNDARY:
         return (
             f"The fit keeps improving as {running}. There is no interior optimum, {_NO_ERRORS}. "

@@ -2,8 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from lifemath.tables import table
+from numpy.typing import ArrayLike
+
+from lifemath.tables import printed, table
+
+if TYPE_CHECKING:
+    from lifemath.estimation.prediction import Prediction
 
 
 @dataclass(frozen=True)
@@ -42,50 +48,87 @@ class Alternative:
     objective: float
 
 
+@dataclass(frozen=True)
+class Statistic:
+    """A "nominal" p-value treats the parameters as known. A "bootstrap" one refits them."""
+
+    statistic: float | None
+    p_value: float | None
+    p_value_kind: str
+
+
+@dataclass(frozen=True)
+class GoodnessOfFit:
+    ks: Statistic
+    cvm: Statistic
+    ad: Statistic
+    a_star: Statistic
+    w_star: Statistic
+
+
 @dataclass(frozen=True, repr=False)
 class FitResult:
     """Read `status` first: only `converged` is a verified optimum with standard errors.
 
-    `params` includes the fixed parameters. `standard_errors`, `intervals` and `covariance` cover
-    the free ones.
+    `params` includes the `fixed` parameters. The errors and intervals cover the free ones.
+    `unbounded` says that the fit is an infinite spike of the likelihood, which describes nothing.
     """
 
     distribution: str
     method: str
     status: str
     message: str
+    unbounded: bool
     params: dict[str, float]
+    fixed: list[str]
     standard_errors: dict[str, float] | None
     intervals: dict[str, Interval] | None
+    interval_kind: str | None
     level: float
     covariance: dict[str, dict[str, float]] | None
+    correlation: dict[str, dict[str, float]] | None
     objective: float
     loglik: float
     criteria: Criteria
+    goodness_of_fit: GoodnessOfFit | None
     units: int
     failures: int
     alternatives: list[Alternative]
+    seed: int | None
     warnings: list[str]
+
+    def predict(
+        self,
+        x: ArrayLike = (),
+        p: ArrayLike = (),
+        *,
+        given_age: float | None = None,
+        level: float | None = None,
+    ) -> "Prediction":
+        """Survival and hazard at the ages `x`, the ages by which shares `p` fail, and mean life.
+
+        With `given_age`, all are for a unit that has survived to that age.
+        """
+        from lifemath.estimation.prediction import predict
+
+        return predict(self, x, p, given_age, self.level if level is None else level)
 
     def __repr__(self) -> str:
         errors, intervals = self.standard_errors or {}, self.intervals or {}
-        share = f"{100 * self.level:g}%"
+        share = f"{100 * self.level:g}% {self.interval_kind or ''}".rstrip()
         rows = []
         for name, value in self.params.items():
             ends = intervals.get(name)
             rows.append([name, value, errors.get(name), ends and ends.lower, ends and ends.upper])
-        criteria, size = self.criteria, f"{self.failures} failures among {self.units} units"
-        return "\n".join(
-            [
-                f"{self.distribution} by {self.method} on {size}: {self.status}",
-                self.message,
-                "",
-                table(["parameter", "estimate", "std error", f"{share} from", "to"], rows),
-                "",
-                table(
-                    ["loglik", "aic", "aicc", "bic", "hqic"],
-                    [[self.loglik, criteria.aic, criteria.aicc, criteria.bic, criteria.hqic]],
-                ),
-                *(f"Warning: {warning}" for warning in self.warnings),
-            ]
-        )
+        size = f"{self.failures} failures among {self.units} units"
+        criteria = {"loglik": self.loglik, **vars(self.criteria)}
+        parts = [
+            f"{self.distribution} by {self.method} on {size}: {self.status}\n{self.message}",
+            table(["parameter", "estimate", "std error", f"{share} from", "to"], rows),
+            table(list(criteria), [list(criteria.values())]),
+        ]
+        if self.goodness_of_fit:
+            tests = vars(self.goodness_of_fit).items()
+            header = ["test", "statistic", f"{self.goodness_of_fit.ks.p_value_kind} p"]
+            parts.append(table(header, [[name, t.statistic, t.p_value] for name, t in tests]))
+        return printed(parts, self.warnings)

@@ -1,41 +1,50 @@
 """Observations laid out for fitting: one sample, or a batch of replicates of the same shape."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from lifemath.arrays import Array, Indices
+from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.data.observations import Data
 from lifemath.distributions.axes import Times
+from lifemath.estimation.landmarks import Landmarks
 
-# Where among the failures the landmarks lie: the first, the flanks, the middle and the last.
-_LANDMARKS = np.array([1e-300, 0.15, 0.5, 0.85, 1.0 - 1e-12])
-FIRST, LOW, MIDDLE, HIGH, LAST = range(5)
+ONLY_ROW = np.zeros(1, dtype=np.intp)
+
+# Across a gap this small beside the data's range, two cdfs differ mostly by their rounding.
+_NARROW = 1e-6
 
 
 @dataclass(frozen=True)
 class Group:
-    """Sorted times of one kind and their counts, a row for each replicate."""
+    """Sorted times of one kind and their counts, a row for each replicate, or one for them all."""
 
-    time: Array
-    count: Array
+    time: Array = field(default_factory=lambda: np.empty((1, 0)))
+    count: Array = field(default_factory=lambda: np.empty((1, 0)))
 
     @classmethod
     def tally(cls, time: Array, count: Array) -> "Group":
-        """One replicate, with equal times merged."""
-        if time.size:
+        """Times that all replicates share, with equal ones merged."""
+        if not time.size:
+            return _NOTHING
+        if (count == 1).all():
+            time = np.sort(time)
+        else:
             order = np.argsort(time)
-            time = time[order]
-            firsts = np.flatnonzero(np.concatenate(([True], time[1:] != time[:-1])))
-            time, count = time[firsts], np.add.reduceat(count[order], firsts)
-        return cls(time[None], count[None])
+            time, count = time[order], count[:, order]
+        differs = time[1:] != time[:-1]
+        if not differs.all():
+            firsts = np.flatnonzero(np.concatenate(([True], differs)))
+            time, count = time[firsts], np.add.reduceat(count, firsts, axis=1)
+        return cls(time[None], count)
 
     @property
     def width(self) -> int:
         return int(self.time.shape[1])
 
-    def thinned(self, width: int) -> "Group":
+    def thinned(self, width: int, *, averaged: bool = True) -> "Group":
         """About `width` rows with nearly the same likelihood. The extremes stay as they are."""
         if self.width <= width:
             return self
@@ -43,46 +52,82 @@ class Group:
         edges = self.width * np.sin(np.linspace(0.0, np.pi / 2, width, endpoint=False)) ** 2
         ends = np.r_[0:4, self.width - 4 : self.width]
         firsts = np.union1d(edges.astype(np.intp), ends)
+        sizes = np.diff(firsts, append=self.width)
         count = np.add.reduceat(self.count, firsts, axis=1)
-        share = self.count / np.repeat(np.maximum(count, 1), np.diff(firsts, append=self.width), 1)
+        middle = self.time[:, firsts + sizes // 2]
+        if not averaged:
+            return Group(middle, count)
+        share = self.count / np.repeat(np.where(count > 0, count, 1.0), sizes, axis=1)
         mean = np.add.reduceat(self.time * share, firsts, axis=1)
-        return Group(np.where(count > 0, mean, self.time[:, firsts]), count)
+        return Group(np.where(count > 0, mean, middle), count)
 
 
-@dataclass(frozen=True)
-class Landmarks:
-    """Five failure times for each replicate, and a rough cdf at them."""
-
-    time: Array
-    cdf: Array
+_NOTHING = Group()
 
 
 @dataclass(frozen=True)
 class Sample:
+    """`low` and `high` are the two ends of the same intervals, in the order of their middles.
+
+    An interval too narrow for a difference of cdfs is exact, and its width is in `log_widths`.
+    """
+
     exact: Group
-    right: Group
+    right: Group = _NOTHING
+    left: Group = _NOTHING
+    low: Group = _NOTHING
+    high: Group = _NOTHING
+    entry: Group = _NOTHING
+    log_widths: float = 0.0
 
     @classmethod
-    def of(cls, data: Data) -> "Sample":
-        present = data.count > 0
-        exact = present & (data.lower == data.upper)
-        right = present & (data.upper == np.inf)
+    def of(cls, data: Data, start: float = -math.inf, counts: Array | None = None) -> "Sample":
+        """`data` for a model whose support begins at `start`.
+
+        Each row of `counts` is a replicate, which gives the rows of the data other weights.
+        """
+        weights = data.count[None] if counts is None else counts
+        lower, upper, present = data.lower, data.upper, data.count > 0
+
+        def tally(time: Array, chosen: Mask) -> Group:
+            return Group.tally(time[chosen], weights.compress(chosen, axis=1))
+
+        exact, alive = present & (lower == upper), upper == np.inf
+        right = tally(lower, present & alive & (lower > start))
+        entry = tally(data.entry, present & (data.entry > start))
+        inexact = present & ~(exact | alive)
+        if not inexact.any():
+            return cls(tally(lower, exact), right, entry=entry)
+        left = inexact & (lower <= start)
+        width = upper - lower
+        middle = np.where(exact, lower, lower + 0.5 * width)
+        ends = np.concatenate((lower[present], upper[present]))
+        narrow = inexact & ~left & is_narrow(width, upper, np.ptp(ends[np.isfinite(ends)]))
+        between = inexact & ~left & ~narrow
         return cls(
-            Group.tally(data.lower[exact], data.count[exact]),
-            Group.tally(data.lower[right], data.count[right]),
+            tally(middle, exact | narrow),
+            right,
+            tally(upper, left),
+            *_tally_intervals(lower[between], upper[between], weights[:, between]),
+            entry,
+            float(data.count[narrow] @ np.log(width[narrow])),
         )
 
     @property
     def groups(self) -> tuple[Group, ...]:
-        return self.exact, self.right
+        return self.exact, self.right, self.left, self.low, self.high, self.entry
 
-    @property
+    @cached_property
     def replicates(self) -> int:
-        return len(self.exact.time)
+        return max(max(len(group.time), len(group.count)) for group in self.groups)
 
     @cached_property
     def width(self) -> int:
         return sum(group.width for group in self.groups)
+
+    @property
+    def has_inexact_failures(self) -> bool:
+        return bool(self.left.width or self.low.width)
 
     @cached_property
     def spans(self) -> tuple[slice, ...]:
@@ -96,55 +141,92 @@ class Sample:
     @cached_property
     def failures(self) -> Array:
         total: Array = self.exact.count.sum(axis=1)
+        if self.has_inexact_failures:
+            total = total + self.left.count.sum(axis=1) + self.low.count.sum(axis=1)
         return total
 
     @cached_property
     def earliest_failure(self) -> Array:
         """The support must start before this."""
-        return self.exact.time[:, 0]
+        earliest: Array = side_by_side(self.exact.time, self.left.time, self.high.time).min(axis=1)
+        return earliest
 
     @cached_property
     def latest(self) -> Array:
         """The support must reach this far."""
-        latest: Array = self._times.x[:, 0].max(axis=1)
+        reached = side_by_side(self.exact.time, self.right.time, self.low.time)
+        latest: Array = reached.max(axis=1) if reached.size else 1e-3 * self.earliest_failure
         return latest
 
     @cached_property
     def _times(self) -> Times:
-        return Times(np.concatenate([group.time for group in self.groups], axis=1)[:, None, :])
+        return Times(side_by_side(*(group.time for group in self.groups))[:, None, :])
 
     def times(self, rows: Indices) -> Times:
         """Every time of the replicates `rows`, shaped to broadcast against many points."""
-        if self.replicates == 1:
+        if len(self._times.x) == 1:
             return self._times
         times = Times(self._times.x[rows])
         times.log = self._times.log[rows]
         return times
 
+    def only(self, rows: Indices) -> "Sample":
+        exact, right, left, low, high, entry = (
+            Group(pick(group.time, rows), pick(group.count, rows)) for group in self.groups
+        )
+        return Sample(exact, right, left, low, high, entry, self.log_widths)
+
     def thinned(self, width: int) -> "Sample":
         if self.width <= 2 * width:
             return self
-        return Sample(*(group.thinned(width) for group in self.groups))
+        return replace(
+            self,
+            exact=self.exact.thinned(width),
+            right=self.right.thinned(width),
+            left=self.left.thinned(width),
+            low=self.low.thinned(width, averaged=False),
+            high=self.high.thinned(width, averaged=False),
+            entry=self.entry.thinned(width),
+        )
 
     @cached_property
     def landmarks(self) -> Landmarks:
-        time = self._times.x[:, 0]
-        failed = self.exact.count
-        count = failed
-        replicate = np.arange(self.replicates)[:, None]
-        if self.right.width:
-            order = np.argsort(time, axis=1, kind="stable")
-            count = np.concatenate((failed, self.right.count), axis=1)[replicate, order]
-            time, failed = time[replicate, order], np.where(order < self.exact.width, count, 0.0)
-        at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
-        # The extra half unit keeps the last step short of 1.
-        steps = -np.log1p(-failed / (at_risk + 0.5))
-        hazard = np.cumsum(steps, axis=1)
-        reached = np.cumsum(failed, axis=1)
-        goals = reached[:, -1:] * _LANDMARKS
-        index = np.argmax(reached[:, None, :] >= goals[:, :, None], axis=2)
-        cdf = -np.expm1(0.5 * steps[replicate, index] - hazard[replicate, index])
-        return Landmarks(time[replicate, index], cdf)
+        """These only place the starts, so they guess inexact times and ignore late entry."""
+        middles = 0.5 * self.low.time + 0.5 * self.high.time
+        time = side_by_side(self.exact.time, self.left.time, middles, self.right.time)
+        failed = self.exact.count, self.left.count, self.low.count
+        columns = np.broadcast_arrays(
+            time,
+            side_by_side(*failed, self.right.count),
+            side_by_side(*failed, np.zeros_like(self.right.count)),
+        )
+        return Landmarks.of(*columns, in_order=self.width == self.exact.width)
+
+
+def _tally_intervals(lower: Array, upper: Array, count: Array) -> tuple[Group, Group]:
+    if not lower.size:
+        return _NOTHING, _NOTHING
+    order = np.lexsort((upper, lower, 0.5 * lower + 0.5 * upper))
+    lower, upper = lower[order], upper[order]
+    differs = (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])
+    firsts = np.flatnonzero(np.concatenate(([True], differs)))
+    count = np.add.reduceat(count[:, order], firsts, axis=1)
+    return Group(lower[None, firsts], count), Group(upper[None, firsts], count)
+
+
+def is_narrow(gap: Array, time: Array, extent: Real) -> Mask:
+    """Whether the probability of a gap that ends at `time` is best found from the density."""
+    narrow: Mask = gap < _NARROW * np.minimum(np.abs(time), extent)
+    return narrow
+
+
+def side_by_side(*blocks: Array) -> Array:
+    """The columns of all the blocks, where one with a single row is shared by every replicate."""
+    filled = [block for block in blocks if block.size] or [blocks[0]]
+    rows = max(map(len, filled))
+    if any(len(block) < rows for block in filled):
+        filled = [np.broadcast_to(block, (rows, block.shape[1])) for block in filled]
+    return filled[0] if len(filled) == 1 else np.concatenate(filled, axis=1)
 
 
 def pick(values: Array, rows: Indices) -> Array:

@@ -78,7 +78,7 @@ def _survey(surface: Surface, rows: Indices, hints: Array | None = None) -> Walk
     inner = coordinates.family.inner
     if inner and not coordinates.fixed.keys() >= set(inner.names):
         fixed = {name: v for name, v in coordinates.fixed.items() if name in inner.names}
-        beneath = Surface(surface.criterion, Coordinates(inner, fixed, coordinates.sample))
+        beneath = Surface(surface.criterion, Coordinates(inner, fixed, surface.criterion))
         starts.append(nested_starts(surface, rows, _rough_best(beneath, rows)))
     if hints is not None:
         starts.append(surface.reduce(hints))

@@ -9,7 +9,8 @@ from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.axes import ShiftedAxis
 from lifemath.distributions.parameters import Role
 from lifemath.estimation.coordinates import SHARPENING, Coordinates, Values
-from lifemath.estimation.sample import FIRST, HIGH, LAST, LOW, MIDDLE, pick
+from lifemath.estimation.landmarks import FIRST, HIGH, LAST, LOW, MIDDLE
+from lifemath.estimation.sample import pick
 from lifemath.estimation.surface import Surface
 
 # The landmark that each point passes through. Matching an extreme finds the optima in which a
@@ -17,12 +18,28 @@ from lifemath.estimation.surface import Surface
 _ANCHORS = (MIDDLE, MIDDLE, FIRST, MIDDLE, FIRST, MIDDLE, LAST)
 _SEPARATION = 2.0
 _VARIATIONS = np.array([2.5])
+_AT_END = 25.0
+_NEAR_END = 5.0
 
 
 def central_start(coordinates: Coordinates, rows: Indices) -> Array:
     """One point for each row, with the spread and the median of its data."""
     origin = np.zeros((len(rows), 1, len(coordinates.free)))
     return _matched(coordinates, origin, rows, np.array([MIDDLE]), 1.0)
+
+
+def given_starts(coordinates: Coordinates, rows: Indices, given: Values) -> Array:
+    """The point with the `given` parameters for each row, any others being central."""
+    if not given.keys() >= set(coordinates.names):
+        given = coordinates.values(central_start(coordinates, rows), rows) | dict(given)
+    points = coordinates.points({**given, **coordinates.fixed}, rows)
+    return np.clip(np.nan_to_num(points, posinf=_AT_END, neginf=-_AT_END), -1e3, 1e3)
+
+
+def off_the_ends(coordinates: Coordinates, points: Array) -> Array:
+    """At a closed end of a domain the surface is level in its coordinate, so step inside."""
+    closed = [p.lower_closed or p.upper_closed for p in coordinates.free]
+    return np.where(closed, np.clip(points, -_NEAR_END, _NEAR_END), points)
 
 
 def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) -> Array:

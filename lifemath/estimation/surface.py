@@ -5,7 +5,8 @@ import numpy as np
 from lifemath.arrays import Array, Indices, Mask
 from lifemath.distributions.chain import Chain
 from lifemath.estimation.coordinates import Coordinates
-from lifemath.estimation.likelihood import Criterion, Likelihood
+from lifemath.estimation.criterion import Criterion
+from lifemath.estimation.likelihood import Likelihood
 
 # Elements in one array call. This bounds memory, and keeps temporaries in the cache.
 _BLOCK = 15_000
@@ -23,12 +24,13 @@ class Surface:
         self.coordinates = coordinates
         power = coordinates.family.sf_power
         self.solved: int | None = None
-        if isinstance(criterion, Likelihood) and power in coordinates.names:
+        exact = isinstance(criterion, Likelihood) and not criterion.sample.has_inexact_failures
+        if exact and power in coordinates.names:
             self.solved = coordinates.names.index(power)
         self._moving = [c for c in range(len(coordinates.names)) if c != self.solved]
         self.dimension = len(self._moving)
         self.floor = criterion.floor
-        self.has_one_optimum = coordinates.family.unimodal and isinstance(criterion, Likelihood)
+        self.has_one_optimum = criterion.has_one_optimum(coordinates.family)
 
     def __call__(self, points: Array, rows: Indices) -> Array:
         return self.evaluate(points, rows)[0]
@@ -44,7 +46,7 @@ class Surface:
         log_power = np.empty_like(result)
         if self.solved is not None:
             values[self.coordinates.names[self.solved]] = 1.0
-        across = max(1, _BLOCK // self.criterion.sample.width)
+        across = max(1, _BLOCK // self.criterion.width)
         down = max(1, across // result.shape[1])
         for top in range(0, len(rows), down):
             for left in range(0, result.shape[1], across):

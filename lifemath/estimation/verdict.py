@@ -166,7 +166,7 @@ def is_spike(surface: Surface, walkers: Walkers) -> Mask:
     """Whether the density has a peak on one observation, far narrower than the gaps between."""
     exact = surface.criterion.sample.exact
     spiked = np.zeros(len(walkers.rows), dtype=np.bool_)
-    if not surface.criterion.has_densities or not exact.width:
+    if not surface.criterion.has_densities:
         return spiked
     full = surface.lift(walkers.point, walkers.rows)
     gaps = np.diff(exact.time, axis=1, prepend=-np.inf, append=np.inf)
@@ -185,5 +185,6 @@ def is_spike(surface: Surface, walkers: Walkers) -> Mask:
         height = np.fmax(chain.law.logpdf(z) + log_slope(), -np.inf)
         close = height[:, 0] - height[:, 1:3].max(axis=1)
         wide = height[:, 0] - height[:, 3:].max(axis=1)
-        spiked[part] = ((close > 0.01) | (wide > 1.0)).any(axis=1)
+        peaks = ((close > 0.01) | (wide > 1.0)) & (pick(exact.count, rows) > 0)
+        spiked[part] = peaks.any(axis=1)
     return spiked

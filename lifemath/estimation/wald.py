@@ -14,6 +14,7 @@ from lifemath.estimation.surface import Surface
 from lifemath.logspace import expit
 
 _STEP = 1e-6
+_SIDES = np.array([-1.0, 1.0])
 
 
 def coordinate_factor(surface: Surface, walkers: Walkers) -> Array:
@@ -59,31 +60,31 @@ def constrain(parameter: Parameter, free: Real) -> Array:
     return parameter.lower + (parameter.upper - parameter.lower) * expit(free)
 
 
-def _slope(parameter: Parameter, value: Array) -> Array:
-    """The derivative of `constrain`."""
-    if parameter.lower == -math.inf:
-        return np.ones_like(value)
-    return (value - parameter.lower) * (
-        1.0
-        if parameter.upper == math.inf
-        else (parameter.upper - value) / (parameter.upper - parameter.lower)
-    )
-
-
 def slopes(parameters: Sequence[Parameter], estimates: Array) -> Array:
     """What turns errors on the unconstrained scales into errors of the parameters."""
-    return np.stack([_slope(p, estimates[:, j]) for j, p in enumerate(parameters)], axis=1)
+    return np.array([*map(_slope, parameters, estimates.tolist())])
+
+
+def _slope(parameter: Parameter, value: float) -> float:
+    """The derivative of `constrain`."""
+    lower, upper = parameter.lower, parameter.upper
+    if lower == -math.inf:
+        return 1.0
+    return (value - lower) * (1.0 if upper == math.inf else (upper - value) / (upper - lower))
+
+
+def normal_reach(level: float) -> float:
+    """How many standard errors each way hold a share `level` of a normal distribution."""
+    return -float(special.ndtri(0.5 * (1.0 - level)))
 
 
 def wald_intervals(
     parameters: Sequence[Parameter], estimates: Array, factor: Array, level: float
 ) -> Array:
     """Shape (rows, parameters, 2). Built on the unconstrained scale, so always in range."""
-    reach = -special.ndtri(0.5 * (1.0 - level)) * np.linalg.norm(factor, axis=2)
-    return np.stack(
-        [
-            constrain(p, unconstrain(p, estimates[:, j, None]) + reach[:, j, None] * [-1.0, 1.0])
-            for j, p in enumerate(parameters)
-        ],
-        axis=1,
-    )
+    ends: Array = normal_reach(level) * np.sqrt(np.vecdot(factor, factor))[..., None] * _SIDES
+    for j, parameter in enumerate(parameters):
+        ends[:, j] = constrain(
+            parameter, unconstrain(parameter, estimates[:, j, None]) + ends[:, j]
+        )
+    return ends

@@ -13,6 +13,7 @@ from service.wire import (
     FIRST_ERROR_ONLY,
     MAX_SAFE_INTEGER,
     WHOLE,
+    ExtendedFloat,
     Numbers,
     RequestBody,
     either,
@@ -29,23 +30,8 @@ _Event = Annotated[
     WithJsonSchema({"anyOf": [{"type": "integer", "enum": [0, 1]}, {"type": "boolean"}]}),
 ]
 _Count = Annotated[float, WithJsonSchema({"type": "integer", "minimum": 0})]
-_End = Annotated[
-    float | str | None,
-    either(
-        "Input should be a number, or null for an open end",
-        core_schema.nullable_schema(FINITE_NUMBER),
-        core_schema.literal_schema(["Infinity", "-Infinity"]),
-    ),
-    WithJsonSchema(
-        {
-            "anyOf": [
-                {"type": "number"},
-                {"type": "null"},
-                {"type": "string", "enum": ["Infinity", "-Infinity"]},
-            ]
-        }
-    ),
-]
+_End = ExtendedFloat | None
+_LABELS = ("title", "unit")
 
 
 class Sample(RequestBody):
@@ -76,10 +62,12 @@ class Sample(RequestBody):
         None, description="When a Type I test ended. Without it, the test ends at its last failure."
     )
     dataset: str | None = Field(None, max_length=200, description="A built-in data set's id.")
+    title: str | None = Field(None, max_length=200, description="For plots and reports.")
+    unit: str | None = Field(None, max_length=50, description="The unit of time, such as `hours`.")
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        given = [name for name, value in self if value is not None]
+        given = [name for name, value in self if value is not None and name not in _LABELS]
         if not given:
             message = 'Give "time": [...], or "lower" and "upper", or name a "dataset"'
             raise PydanticCustomError("no_data", message)
@@ -90,6 +78,13 @@ class Sample(RequestBody):
 
     def columns(self) -> dict[str, list[Any]]:
         return {name: value for name, value in self if isinstance(value, list)}
+
+    def labels(self) -> tuple[str | None, str | None]:
+        """The title and the unit of time."""
+        if self.dataset is None:
+            return self.title, self.unit
+        known = example(self.dataset)
+        return self.title or known.title, self.unit or known.unit
 
     def to_data(self) -> Data:
         if self.dataset is not None:

@@ -3,24 +3,17 @@
 from fastapi import Request, Response
 
 from lifemath.estimation.fit import FitPlan, plan_fit
+from service.datasets.limits import check_rows
 from service.fits.schemas import FitJob, FitRequest
 from service.jobs.answers import read_job, start_job, start_responses
 from service.jobs.job import JobKind
 from service.jobs.schemas import JobId, Wait
 from service.problems import documented
 from service.routing import feature_router
-from service.state import check_points
 
 
 def _plan(body: FitRequest) -> FitPlan:
-    return plan_fit(
-        body.distribution,
-        body.data.to_data(),
-        method=body.method,
-        fixed=body.fixed,
-        start=body.start,
-        level=body.level,
-    )
+    return plan_fit(**{**dict(body), "data": body.data.to_data()})
 
 
 FIT = JobKind("fit", "/v1/fits", FitRequest, _plan)
@@ -37,8 +30,7 @@ router = feature_router("fits", FIT.path)
 )
 async def create_fit(request: Request, body: FitRequest, wait: Wait = 0) -> Response:
     """Searches for the best fit, with no starting values. Read `status` before `params`."""
-    for name, column in body.data.columns().items():
-        check_points(request, len(column), "data", name)
+    check_rows(request, body.data)
     return await start_job(request, FIT, body, wait)
 
 

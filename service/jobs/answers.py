@@ -1,15 +1,22 @@
 """What the routes of every kind of job share: starting one and reading one."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
 
 from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import TypeAdapter
 
 from service.jobs.job import Body, Job, JobKind
 from service.jobs.schemas import JobSummary, with_result
-from service.problems import documented, not_found
+from service.problems import ProblemError, documented, not_found
 from service.state import state_of
 from service.wire import json_response
 
+Result = TypeVar("Result")
+
+_reader: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 _RETRY_SOON = {"Retry-After": "1"}
 
 
@@ -33,10 +40,35 @@ async def start_job(request: Request, kind: JobKind[Body], body: Body, wait: flo
 
 
 async def read_job(request: Request, kind: JobKind[Any], job_id: str, wait: float) -> Response:
+    return _answer(await _find(request, kind, job_id, wait), 200, {})
+
+
+async def read_result(
+    request: Request, kind: JobKind[Any], job_id: str, result_type: type[Result]
+) -> Result:
+    """A job's result, as the library's own object."""
+    job = await _find(request, kind, job_id, 0.0)
+    if job.result is None:
+        remedy = "" if job.finished else f" Wait for it with GET {kind.path}/{{id}}?wait=30."
+        raise ProblemError(
+            409, f"This {kind.name} has no result: its state is {job.state}.{remedy}"
+        )
+    result: Result = await run_in_threadpool(_reader(result_type).validate_json, job.result)
+    return result
+
+
+async def read_body(request: Request, kind: JobKind[Body], job_id: str) -> Body:
+    """The request that started a job."""
+    await _find(request, kind, job_id, 0.0)
+    text = await state_of(request)["jobs"].request_of(job_id)
+    return await run_in_threadpool(kind.request_type.model_validate_json, text)
+
+
+async def _find(request: Request, kind: JobKind[Any], job_id: str, wait: float) -> Job:
     job = await state_of(request)["jobs"].get(job_id, wait)
     if job.kind != kind.name:
         raise not_found("id", f"This job is a {job.kind}, not a {kind.name}.")
-    return _answer(job, 200, {})
+    return job
 
 
 def _answer(job: Job, status: int, headers: dict[str, str]) -> Response:

@@ -55,6 +55,12 @@ class JobManager:
         with self._watching(job_id) as waiter:
             return await self._wait(await self._read(job_id), waiter, wait)
 
+    async def request_of(self, job_id: str) -> str:
+        request = await asyncio.to_thread(self._store.request_of, job_id)
+        if request is None:
+            raise _no_such_job()
+        return request
+
     async def page(self, limit: int, before: str | None, state: JobState | None) -> list[Job]:
         return await asyncio.to_thread(self._store.page, limit, before, state)
 

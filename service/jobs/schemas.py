@@ -5,12 +5,20 @@ from typing import Annotated, Any
 
 import orjson
 from fastapi import Path, Query
-from pydantic import BaseModel, Field
+from pydantic import AfterValidator, BaseModel, Field
 
+from lifemath.seeds import choose_seed
 from service.jobs.job import Job, JobState
 from service.problems import Problem
+from service.wire import Seed
 
 JobId = Annotated[str, Path(alias="id", description="The `id` given when the job was started.")]
+# A missing seed is chosen before the job is stored, so that a second attempt draws the same.
+JobSeed = Annotated[
+    Seed | None,
+    AfterValidator(choose_seed),
+    Field(validate_default=True, description="A fresh one by default."),
+]
 Wait = Annotated[
     float,
     Query(

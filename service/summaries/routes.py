@@ -4,9 +4,9 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 import lifemath
+from service.datasets.limits import check_rows
 from service.problems import documented
 from service.routing import feature_router
-from service.state import check_points
 from service.summaries.schemas import Summary, SummaryRequest
 from service.wire import json_response
 
@@ -18,8 +18,7 @@ router = feature_router("summaries", "/v1/summaries")
 )
 async def summarize(request: Request, body: SummaryRequest) -> Response:
     """Descriptive statistics, the Kaplan–Meier or Turnbull estimate, and the TTT curve."""
-    for name, column in body.data.columns().items():
-        check_points(request, len(column), "data", name)
+    check_rows(request, body.data)
     return await run_in_threadpool(_answer, body)
 
 

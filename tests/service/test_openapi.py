@@ -62,8 +62,9 @@ def test_each_example_runs_and_answers_as_documented(client, method, path, opera
         if examples := parameter["schema"].get("examples"):
             values[parameter["in"]][parameter["name"]] = examples[0]
         elif parameter["required"]:  # a job's id, which only a job can give
-            fit = example_body(DOCUMENT["paths"]["/v1/fits"]["post"])
-            values["path"]["id"] = answer(client.post("/v1/fits?wait=60", json=fit))["id"]
+            start = path.split("/{")[0].replace("/v1/jobs", "/v1/fits")
+            body = example_body(DOCUMENT["paths"][start]["post"])
+            values["path"]["id"] = answer(client.post(f"{start}?wait=60", json=body))["id"]
     url = path.format(**values["path"])
     response = client.request(method, url, params=values["query"], json=example_body(operation))
     assert response.is_success, response.text

@@ -1,0 +1,65 @@
+"""Refusing, before any work, data that a model could never be fitted to."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from lifemath.arrays import as_number, reject
+from lifemath.data.observations import Data
+from lifemath.distributions.family import Family
+from lifemath.distributions.parameters import Role
+from lifemath.errors import InputError
+
+
+def read_level(level: object) -> float:
+    number = as_number(level, ("level",))
+    if not 0 < number < 1:
+        raise InputError(f"level is {number!r}, but must lie in (0, 1), as 0.95 does.", ("level",))
+    return number
+
+
+def check_failures(data: Data) -> None:
+    if not data.failures:
+        timed = data.end_names[0] == "time"
+        remedy = "Mark each failure with event 1." if timed else "Give each failure an upper end."
+        raise InputError(
+            f"There are no failures, so no model can be fitted. {remedy}",
+            ("data", "event" if timed else "upper"),
+        )
+
+
+def check_support(family: Family, data: Data, fixed: Mapping[str, float]) -> None:
+    lower, upper = _widest_support(family, fixed)
+    if lower < data.lower.min() and data.lower.max() < upper and data.entry.max() == -math.inf:
+        return
+    name, present = family.name, data.count > 0
+    first, last = (("data", end) for end in data.end_names)
+    if family.support[0] == 0:
+        remedy = f"{name} has no negative times. Correct it."
+        for times, loc in ((data.entry, ("data", "entry")), (data.lower, first)):
+            reject((times < 0) & np.isfinite(times), times, loc, remedy)
+    reject(
+        (data.upper <= lower) & present,
+        data.upper,
+        last,
+        f"{name} has no failures at or before {lower:g}. If the unit failed before the first "
+        "reading, give it as left-censored at that reading.",
+    )
+    reject(
+        (data.lower >= upper) & present,
+        data.lower,
+        first,
+        f"every unit of {name} fails before {upper:g}. Rescale the times, or use another model.",
+    )
+
+
+def _widest_support(family: Family, fixed: Mapping[str, float]) -> tuple[float, float]:
+    lower, upper = family.support
+    shifts = [p.name for p in family.parameters if p.role is Role.LOWER_END]
+    if shifts and fixed.keys() >= set(shifts):
+        lower, upper = (end + sum(fixed[n] for n in shifts) for end in family.innermost.support)
+    for parameter in family.parameters:
+        if parameter.role is Role.UPPER_END and lower > -math.inf:
+            upper = lower + fixed.get(parameter.name, math.inf)
+    return lower, upper

@@ -1,0 +1,36 @@
+"""A few points on a rough cdf of the data, which a search is centred on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifemath.arrays import Array
+
+# Where among the failures they lie: the first, the flanks, the middle and the last.
+_SHARES = np.array([1e-300, 0.15, 0.5, 0.85, 1.0 - 1e-12])
+FIRST, LOW, MIDDLE, HIGH, LAST = range(5)
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """Five failure times for each replicate, and a rough cdf at them."""
+
+    time: Array
+    cdf: Array
+
+    @classmethod
+    def of(cls, time: Array, count: Array, failed: Array, *, in_order: bool) -> "Landmarks":
+        """`count` units leave at each time, of which `failed` have failed."""
+        replicate = np.arange(len(time))[:, None]
+        if not in_order:
+            order = replicate, np.argsort(time, axis=1, kind="stable")
+            time, count, failed = time[order], count[order], failed[order]
+        at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
+        # The extra half unit keeps the last step short of 1.
+        steps = -np.log1p(-failed / (at_risk * (1.0 + 1e-15) + 0.5))
+        hazard = np.cumsum(steps, axis=1)
+        reached = np.cumsum(failed, axis=1)
+        goals = reached[:, -1:] * _SHARES
+        index = np.argmax(reached[:, None, :] >= goals[:, :, None], axis=2)
+        cdf = -np.expm1(0.5 * steps[replicate, index] - hazard[replicate, index])
+        return cls(time[replicate, index], cdf)

@@ -1,0 +1,78 @@
+"""From the best point to a result: its status, Wald intervals, criteria and goodness of fit."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from lifemath.data.observations import Data
+from lifemath.estimation import messages, wald
+from lifemath.estimation.goodness import nominal_goodness
+from lifemath.estimation.likelihood import Likelihood
+from lifemath.estimation.problem import Problem
+from lifemath.estimation.result import Criteria, FitResult
+from lifemath.estimation.sample import ONLY_ROW
+from lifemath.estimation.solution import Solution, solve
+from lifemath.estimation.uncertainty import Uncertainty
+from lifemath.estimation.verdict import Kind
+
+
+@np.errstate(all="ignore")
+def fit_point(
+    problem: Problem, data: Data, level: float, starts: Sequence[Mapping[str, float]] = ()
+) -> FitResult:
+    sample = problem.sample(data)
+    criterion = problem.criterion(sample)
+    best = solve(problem, criterion, starts)
+    status, message, warnings = _judgement(problem, best)
+    objective = criterion.objective(best.value)
+    loglik, goodness, spike = -objective, None, best.kind is Kind.SPIKE
+    if not data.censoring or problem.method != "mle":
+        chain = problem.chain(np.array([list(best.params.values())]))
+        if problem.method != "mle":
+            likelihood = Likelihood(sample)
+            loglik = -likelihood.objective(np.fmin(likelihood(chain, ONLY_ROW)[0, 0], np.inf))
+        if not (data.censoring or spike):
+            goodness = nominal_goodness(chain, sample)
+    if loglik == -math.inf:
+        warnings.append(messages.OUTSIDE_SUPPORT)
+    spread = Uncertainty()
+    if status == "converged" and problem.has_information:
+        free = problem.free
+        estimates = np.array([[best.params[p.name] for p in free]])
+        ends = wald.wald_intervals(free, estimates, best.factor[None], level)[0]
+        spread = Uncertainty.of(free, estimates[0], best.factor @ best.factor.T, ends, "wald")
+    return FitResult(
+        distribution=problem.distribution,
+        method=problem.method,
+        status=status,
+        message=message,
+        unbounded=spike,
+        params=best.params,
+        fixed=list(problem.fixed),
+        level=level,
+        **vars(spread),
+        objective=objective,
+        loglik=loglik,
+        criteria=Criteria.of(loglik, len(best.params) - len(problem.fixed), data.units),
+        goodness_of_fit=goodness,
+        units=data.units,
+        failures=data.failures,
+        alternatives=best.alternatives,
+        seed=None,
+        warnings=warnings,
+    )
+
+
+def _judgement(problem: Problem, best: Solution) -> tuple[str, str, list[str]]:
+    """The status, what it means, and any warnings."""
+    status, warnings = best.kind.status, []
+    message = messages.explain(best.kind, problem.free, best.drift, best.params)
+    redundancy = problem.redundancy
+    if redundancy.pins and best.kind is not Kind.SPIKE:
+        warnings += [] if best.kind is Kind.CONVERGED else [message]
+        status = Kind.NOT_IDENTIFIABLE.status
+        message = messages.explain_redundancy(redundancy.involved, redundancy.pins)
+    if best.spike_elsewhere:
+        warnings.append(messages.SPIKE_ELSEWHERE)
+    return status, message, warnings

@@ -1,0 +1,232 @@
+"""What a fit predicts, with bands by the delta method on scales that keep them in range."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifemath.arrays import Array, as_floats, as_number, as_probabilities, in_blocks
+from lifemath.distributions.catalogue import find_family
+from lifemath.distributions.curve import Curve
+from lifemath.distributions.laws import CLOGLOG
+from lifemath.distributions.links import convert
+from lifemath.distributions.parameters import Role
+from lifemath.errors import InputError
+from lifemath.estimation import wald
+from lifemath.estimation.admissible import read_level
+from lifemath.estimation.result import FitResult
+from lifemath.logspace import expit, log1mexp, logaddexp, logit
+from lifemath.measures.conditional import residual_life
+from lifemath.measures.moments import moments
+from lifemath.tables import printed, table
+
+# The step of the differences, in standard errors.
+_NUDGE = 1e-5
+
+Function = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Band:
+    """The ends are None if the fit has no standard errors, and NaN where one is undefined."""
+
+    values: Array
+    lower: Array | None
+    upper: Array | None
+
+
+@dataclass(frozen=True)
+class MeanLife:
+    value: float | None
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Prediction:
+    """Times are ages, counted from new. `residual_life` is `mean` less `given_age`."""
+
+    x: Array
+    p: Array
+    given_age: float | None
+    level: float
+    sf: Band
+    cdf: Band
+    hazard: Band
+    quantile: Band
+    mean: MeanLife
+    residual_life: MeanLife | None
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        rows: list[list[object]] = []
+        for name in ("sf", "cdf", "hazard", "quantile"):
+            band, points = getattr(self, name), self.p if name == "quantile" else self.x
+            for index, at in enumerate(points.tolist()):
+                ends = (None if end is None else float(end[index]) for end in vars(band).values())
+                rows.append([name, at, *ends])
+        means = {"mean": self.mean, "residual_life": self.residual_life}
+        rows += [[name, None, *vars(mean).values()] for name, mean in means.items() if mean]
+        header = ["", "at", "value", f"{100 * self.level:g}% from", "to"]
+        given = "" if self.given_age is None else f"Given survival to {self.given_age:g}:"
+        return printed([given, table(header, rows)], self.warnings)
+
+
+@np.errstate(all="ignore")
+def predict(
+    fit: FitResult, x: ArrayLike, p: ArrayLike, given_age: float | None, level: float
+) -> Prediction:
+    ages, shares = as_floats(x, ("x",)).ravel(), as_probabilities(p).ravel()
+    level = read_level(level)
+    age = None if given_age is None else as_number(given_age, ("given_age",))
+    forecast = Forecast(fit, level, age)
+    sf, cdf = forecast.probabilities(ages)
+    mean, warnings = forecast.mean()
+    if not forecast.has_bands:
+        remedy = 'Fit with intervals "bootstrap" to get them.' * (fit.status == "converged")
+        warnings.append(f"This fit has no standard errors, so there are no bands. {remedy}".strip())
+    left = age is not None and MeanLife(
+        *(None if v is None else v - age for v in vars(mean).values())
+    )
+    hazard, quantile = forecast.hazard(ages), forecast.quantile(shares)
+    return Prediction(
+        ages, shares, age, level, sf, cdf, hazard, quantile, mean, left or None, warnings
+    )
+
+
+class Forecast:
+    """The fitted curve, and curves nudged from it along each axis of the covariance."""
+
+    def __init__(self, fit: FitResult, level: float, age: float | None = None) -> None:
+        if fit.unbounded:
+            raise InputError(
+                "This fit is an infinite spike of the likelihood, which predicts nothing. "
+                "Fix a parameter, or fit a simpler model."
+            )
+        self._family, self._age = find_family(fit.distribution), age
+        self._curve = self._member(fit.params)
+        self._reach = wald.normal_reach(level)
+        self.has_bands = fit.standard_errors is not None
+        self._nudged = [[*map(self._member, pair)] for pair in _nudged_params(fit)]
+        if age is not None and self._curve.logsf(np.array([age]))[0] == -np.inf:
+            raise InputError(
+                f"Under this fit no unit survives to {age:g}. Give an earlier age.", ("given_age",)
+            )
+
+    def _member(self, params: dict[str, float]) -> Curve:
+        return Curve(self._family.build(*(np.float64(params[n]) for n in self._family.names)))
+
+    def probabilities(self, x: Array) -> tuple[Band, Band]:
+        """S and F."""
+        log_hazard = self._band(lambda c: in_blocks(lambda at: self._log_spent(c, at), x))
+        value, lower, upper = (_mapped(CLOGLOG.sf, v) for v in vars(log_hazard).values())
+        assert value is not None
+        return Band(value, upper, lower), _carried(log_hazard, CLOGLOG.cdf)
+
+    def hazard(self, x: Array) -> Band:
+        return _carried(self._band(lambda curve: in_blocks(curve.log_hazard, x)), np.exp)
+
+    def quantile(self, p: Array) -> Band:
+        return self._time_band(lambda curve: in_blocks(lambda at: self._quantile(curve, at), p))
+
+    def mean(self) -> tuple[MeanLife, list[str]]:
+        warnings = self._mean(self._curve)[1]
+        band = self._time_band(lambda curve: self._mean(curve)[0])
+        value, lower, upper = (
+            None if v is None or math.isnan(v[0]) else float(v[0]) for v in vars(band).values()
+        )
+        if upper is not None and self._curve.support[1] == math.inf:
+            index = self._band(lambda curve: np.log([curve.tails[1].index])).lower
+            if index is not None and index[0] <= 0:
+                upper = math.inf
+                warnings.append(
+                    "The data do not rule out a tail so heavy that the mean is infinite."
+                )
+        return MeanLife(value, lower, upper), warnings
+
+    def _mean(self, curve: Curve) -> tuple[Array, list[str]]:
+        if self._age is not None:
+            left = residual_life(curve, [self._age])
+            return self._age + left.values, left.warnings
+        found = moments(curve)
+        return np.array([found.mean], dtype=float), [w for w in found.warnings if " mean " in w]
+
+    def _log_spent(self, curve: Curve, x: Array) -> Array:
+        """The log of the cumulative hazard between the given age and x."""
+        total = convert(curve.law, CLOGLOG, curve.variate(x))[0]
+        if self._age is None:
+            return total
+        before = self._log_spent_by_age(curve)
+        return np.where(total > before, total + log1mexp(total - before), -np.inf)
+
+    def _quantile(self, curve: Curve, p: Array) -> Array:
+        if self._age is None:
+            return curve.quantile(p)
+        total = logaddexp(self._log_spent_by_age(curve), CLOGLOG.quantile(p))
+        z = total if curve.law is CLOGLOG else curve.law.from_odds(CLOGLOG.odds(total)[0])
+        start = max(self._age, curve.support[0])
+        return np.where(p > 0, np.maximum(curve.chain.time_at(z), start), start)
+
+    def _log_spent_by_age(self, curve: Curve) -> Array:
+        return convert(curve.law, CLOGLOG, curve.variate(np.array([self._age])))[0]
+
+    def _time_band(self, time: Callable[[Curve], Array]) -> Band:
+        """On the log or log odds of the distance from the ends of the range, where it has any."""
+        lower, upper = self._family.support
+        if any(p.role is Role.LOWER_END for p in self._family.parameters):
+            lower = 0.0 if self._curve.support[0] >= 0 else -math.inf
+        lower = lower if self._age is None else max(lower, self._age)
+        if lower == -math.inf:
+            band = self._band(time)
+        elif upper == math.inf:
+            logs = self._band(lambda curve: np.log(time(curve) - lower))
+            band = _carried(logs, lambda log: lower + np.exp(log))
+        else:
+            odds = self._band(lambda curve: logit((time(curve) - lower) / (upper - lower)))
+            band = _carried(odds, lambda at: lower + (upper - lower) * expit(at))
+        values = time(self._curve)
+        if band.lower is None or band.upper is None:
+            return Band(values, None, None)
+        # An infinite time, as above the share that ever fails, says nothing of its own error.
+        ends = np.minimum(band.lower, values), np.maximum(band.upper, values)
+        return Band(values, *(np.where(np.isinf(values), np.nan, end) for end in ends))
+
+    def _band(self, function: Callable[[Curve], Array]) -> Band:
+        values = function(self._curve)
+        if not self.has_bands:
+            return Band(values, None, None)
+        variance = np.zeros_like(values)
+        for ahead, behind in self._nudged:
+            one, other = function(ahead), function(behind)
+            variance += np.where(one == other, 0.0, (one - other) / (2.0 * _NUDGE)) ** 2
+        reach = self._reach * np.sqrt(variance)
+        return Band(values, values - reach, values + reach)
+
+
+def _mapped(function: Function, values: Array | None) -> Array | None:
+    return None if values is None else function(values)
+
+
+def _carried(band: Band, rising: Function) -> Band:
+    return Band(rising(band.values), _mapped(rising, band.lower), _mapped(rising, band.upper))
+
+
+def _nudged_params(fit: FitResult) -> list[list[dict[str, float]]]:
+    if not (fit.standard_errors and fit.correlation):
+        return []
+    free = [p for p in find_family(fit.distribution).parameters if p.name in fit.standard_errors]
+    estimates = np.array([fit.params[p.name] for p in free])
+    errors = np.array([fit.standard_errors[p.name] for p in free]) / wald.slopes(free, estimates)
+    correlation = [[fit.correlation[a.name][b.name] for b in free] for a in free]
+    sizes, axes = np.linalg.eigh(correlation)
+    steps = _NUDGE * (errors[:, None] * axes * np.sqrt(np.maximum(sizes, 0.0))).T
+
+    def moved(step: Array) -> dict[str, float]:
+        return fit.params | {
+            p.name: float(wald.constrain(p, wald.unconstrain(p, value) + by))
+            for p, value, by in zip(free, estimates, step, strict=True)
+        }
+
+    return [[moved(step), moved(-step)] for step in steps]

@@ -1,0 +1,116 @@
+"""A model and a method: what is to be fitted, to one sample or to a batch."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lifemath.arrays import Array, Indices
+from lifemath.data.observations import Data
+from lifemath.distributions.catalogue import find_family
+from lifemath.distributions.chain import Chain
+from lifemath.distributions.family import Family
+from lifemath.distributions.parameters import Parameter
+from lifemath.estimation import wald
+from lifemath.estimation.coordinates import Coordinates
+from lifemath.estimation.criterion import Criterion
+from lifemath.estimation.direct import solve_directly
+from lifemath.estimation.fits import Fits
+from lifemath.estimation.methods import METHODS
+from lifemath.estimation.plane import Plane, find_form
+from lifemath.estimation.redundancy import Redundancy, find_redundancy
+from lifemath.estimation.sample import Sample
+from lifemath.estimation.search import Optima, refine, search
+from lifemath.estimation.starts import given_starts, off_the_ends
+from lifemath.estimation.surface import Surface
+from lifemath.estimation.verdict import Kind
+
+# A replicate's estimate is then right to about 1e-6, far inside its own standard error.
+_BATCH_PRECISION = 1e-3
+
+
+@dataclass(frozen=True)
+class Problem:
+    """It holds only names and numbers, so it can be sent to a worker."""
+
+    distribution: str
+    method: str = "mle"
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def family(self) -> Family:
+        return find_family(self.distribution)
+
+    @property
+    def redundancy(self) -> Redundancy:
+        return find_redundancy(self.distribution, tuple(self.fixed.items()))
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The fixed parameters, and any that are held because they are redundant."""
+        return {**self.fixed, **self.redundancy.pins}
+
+    @property
+    def free(self) -> list[Parameter]:
+        held = self.held
+        return [p for p in self.family.parameters if p.name not in held]
+
+    @property
+    def has_information(self) -> bool:
+        return METHODS[self.method].has_information
+
+    @property
+    def has_derivatives(self) -> bool:
+        return self.method == "mle" and not self.held and find_form(self.distribution) is not None
+
+    def sample(self, data: Data, counts: Array | None = None) -> Sample:
+        return Sample.of(data, self.family.support[0], counts)
+
+    def criterion(self, sample: Sample) -> Criterion:
+        return METHODS[self.method].criterion(sample, self.family)
+
+    def surface(self, criterion: Criterion) -> Surface:
+        return Surface(criterion, Coordinates(self.family, self.held, criterion))
+
+    def chain(self, params: Array) -> Chain:
+        """The members with these rows of parameters, each as a single point."""
+        return self.family.build(*params.T[:, :, None, None])
+
+    def plane(self, sample: Sample) -> Plane | None:
+        """The likelihood with exact derivatives, where there is one."""
+        plain = self.has_derivatives and not (sample.has_inexact_failures or sample.entry.width)
+        form = find_form(self.distribution) if plain else None
+        return Plane.of(form, sample) if form else None
+
+    def solve_batch(self, sample: Sample, start: Mapping[str, float] | None) -> Fits:
+        """The optimum that each replicate reaches from `start`, or its best if there is none."""
+        plane = self.plane(sample) if start or self.family.unimodal else None
+        if plane is None:
+            return self._search_batch(sample, start)
+        fits = solve_directly(plane, start, _BATCH_PRECISION)
+        rest = np.flatnonzero(~fits.converged)
+        if rest.size:
+            fits[rest] = self._search_batch(sample.only(rest), start)
+        return fits
+
+    def _search_batch(self, sample: Sample, start: Mapping[str, float] | None) -> Fits:
+        surface, rows = self.surface(self.criterion(sample)), np.arange(sample.replicates)
+        if start is None or not surface.dimension:
+            return self.read(surface, search(surface, rows).winners)
+        coordinates = surface.coordinates
+        points = off_the_ends(coordinates, given_starts(coordinates, rows, start))
+        return self.read(surface, refine(surface, surface.reduce(points), rows))
+
+    def read(self, surface: Surface, optima: Optima) -> Fits:
+        """Judged points as parameters."""
+        walkers, coordinates = optima.walkers, surface.coordinates
+        rows: Indices = walkers.rows
+        fits = Fits.blank(Kind.CONVERGED, len(rows), len(self.family.names), len(coordinates.free))
+        fits.kind, fits.value = optima.kind, walkers.value
+        full = surface.lift(walkers.point, rows)
+        for column, value in enumerate(coordinates.values(full[:, None], rows).values()):
+            fits.params[:, column] = np.ravel(value)
+        firm = fits.converged
+        if self.has_information and coordinates.free and firm.any():
+            fits.factor[firm] = wald.unconstrained_factor(surface, walkers[firm], full[firm])
+        return fits

@@ -1,0 +1,231 @@
+"""Simulation studies: how well the estimators recover known parameters."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lifemath.arrays import Array, as_count, as_number
+from lifemath.distributions.model import Model
+from lifemath.errors import InputError, as_names, quote, suggest
+from lifemath.estimation import replicates as draws
+from lifemath.estimation import wald
+from lifemath.estimation.admissible import read_level
+from lifemath.estimation.methods import METHODS, MOST_EXPANDED, find_method
+from lifemath.estimation.problem import Problem
+from lifemath.estimation.replicates import Chunk, Source, chunks, read_replicates
+from lifemath.estimation.sample import Sample
+from lifemath.estimation.study import Accuracy, Cell, Censoring, Study, rank_sums
+from lifemath.estimation.verdict import Kind
+from lifemath.seeds import choose_seed
+from lifemath.tasks import Runner, run_here
+
+STARTS = ("truth", "search")
+MOST_SIZES = 100
+
+_CENSORING_FIELDS = {"failures": "fraction", "time": "at"}
+_NOTABLE_SHARE = 0.05
+
+
+def simulate(
+    model: Model,
+    sizes: Sequence[int],
+    methods: Sequence[str] = ("mle",),
+    replicates: int = 1000,
+    seed: int | None = None,
+    *,
+    censoring: Mapping[str, object] | None = None,
+    start: str = "truth",
+    level: float = 0.95,
+) -> Study:
+    """Fit `replicates` samples of each size from `model`, by each method.
+
+    `censoring` is {"type": "failures", "fraction": 0.7} or {"type": "time", "at": 5}. Each fit
+    descends from the truth, as published studies do, unless `start` is "search".
+    """
+    plan = plan_study(
+        model, sizes, methods, replicates, seed, censoring=censoring, start=start, level=level
+    )
+    return plan.run(run_here)
+
+
+def plan_study(
+    model: Model,
+    sizes: Sequence[int],
+    methods: Sequence[str] = ("mle",),
+    replicates: int = 1000,
+    seed: int | None = None,
+    *,
+    censoring: Mapping[str, object] | None = None,
+    start: str = "truth",
+    level: float = 0.95,
+) -> "StudyPlan":
+    """Check a study's arguments quickly, without fitting."""
+    if not isinstance(model, Model):
+        raise InputError("model must come from lifemath.distribution(name, params).", ("model",))
+    if not isinstance(start, str) or start not in STARTS:
+        raise InputError(f"start cannot be {quote(start)}. {suggest(start, STARTS)}", ("start",))
+    counts, stop = _read_sizes(sizes), _read_censoring(censoring, model)
+    names = as_names(methods, "methods", len(METHODS))
+    if not names:
+        raise InputError("methods is empty: name at least one, such as mle.", ("methods",))
+    for index, name in enumerate(names):
+        method, loc = find_method(name, ("methods", index)), ("methods", index)
+        method.check_family(Problem(model.name).family, loc)
+        method.check_data(("right",) if stop and stop.fraction != 1 else (), max(counts), loc)
+    design = Design(model.name, model.params, stop, start, read_level(level), choose_seed(seed))
+    return StudyPlan(design, counts, list(dict.fromkeys(names)), read_replicates(replicates))
+
+
+def _read_sizes(sizes: Sequence[int]) -> list[int]:
+    if not isinstance(sizes, Sequence | np.ndarray) or not 0 < len(sizes) <= MOST_SIZES:
+        raise InputError(f"sizes must be a list of 1 to {MOST_SIZES} sample sizes.", ("sizes",))
+    counts = [as_count(size, ("sizes",)) for size in sizes]
+    if max(counts) > MOST_EXPANDED:
+        raise InputError(f"A sample may have {MOST_EXPANDED:,} units at most.", ("sizes",))
+    return list(dict.fromkeys(counts))
+
+
+def _read_censoring(censoring: Mapping[str, object] | None, model: Model) -> Censoring | None:
+    forms = '{"type": "failures", "fraction": 0.7} or {"type": "time", "at": 5}'
+    stop = None
+    if censoring is not None:
+        kind = str(censoring.get("type")) if isinstance(censoring, Mapping) else ""
+        name = _CENSORING_FIELDS.get(kind)
+        if name is None or censoring.keys() != {"type", name}:
+            raise InputError(f"censoring must look like {forms}.", ("censoring",))
+        value = as_number(censoring[name], loc := ("censoring", name))
+        if kind == "failures" and not 0 < value <= 1:
+            raise InputError(f"fraction is {value!r}, but must lie in (0, 1].", loc)
+        if kind == "time" and not model.cdf(value) > 0:
+            raise InputError(f"Nothing fails by {value:g} under this model. Stop later.", loc)
+        stop = Censoring(kind, **{name: value})
+    if model.cdf(math.inf) < 1 and (stop is None or stop.at is None):
+        raise InputError(
+            'Some units of this model never fail, so give censoring {"type": "time", "at": ...}.',
+            ("censoring",),
+        )
+    return stop
+
+
+class _Part(NamedTuple):
+    """One chunk's statuses, its converged estimates, and sums over their intervals."""
+
+    statuses: Counter[str]
+    estimates: Array
+    covered: Array
+    width: Array
+
+
+@dataclass(frozen=True)
+class Design:
+    distribution: str
+    params: dict[str, float]
+    censoring: Censoring | None
+    start: str
+    level: float
+    seed: int
+
+    @np.errstate(all="ignore")
+    def replicate(self, size: int, method: str, chunk: Chunk) -> _Part:
+        problem = Problem(self.distribution, method)
+        truth = np.array(list(self.params.values()))
+        time = Source(self.distribution, self.params, size, self.seed).draw(chunk)
+        sample, statuses = self._observe(time, problem.family.support[0])
+        estimates, ends = np.empty((0, truth.size)), np.empty((0, truth.size, 2))
+        if problem.redundancy.pins:
+            statuses = Counter({Kind.NOT_IDENTIFIABLE.status: chunk.replicates})
+        elif sample:
+            fits = problem.solve_batch(sample, self.params if self.start == "truth" else None)
+            for kind, count in enumerate(np.bincount(fits.kind.astype(np.intp)).tolist()):
+                statuses[Kind(kind).status] += count
+            estimates, factor = fits.params[fits.converged], fits.factor[fits.converged]
+            if problem.has_information:
+                ends = wald.wald_intervals(problem.free, estimates, factor, self.level)
+        covered = (ends[..., 0] <= truth) & (truth <= ends[..., 1])
+        return _Part(+statuses, estimates, covered.sum(axis=0), np.diff(ends).sum(axis=0)[:, 0])
+
+    def _observe(self, time: Array, lowest: float) -> tuple[Sample | None, Counter[str]]:
+        """What a life test would record, and the statuses of replicates that cannot be fitted."""
+        stop, size = self.censoring, time.shape[1]
+        failures = max(1, int(stop.fraction * size + 0.5)) if stop and stop.fraction else size
+        end = stop.at if stop and stop.at is not None else math.inf
+        # A draw can round to the very end of the support, where there is no density.
+        sound = (time[:, 0] > lowest) & (np.minimum(time[:, failures - 1], end) < np.inf)
+        # With no failure, the likelihood peaks where nothing ever fails.
+        empty = sound & (time[:, 0] > end)
+        statuses = Counter({"not_converged": int((~sound).sum()), "boundary": int(empty.sum())})
+        time = time[sound & ~empty]
+        if not time.size:
+            return None, statuses
+        if end < math.inf:
+            return draws.stopped_at(time, end), statuses
+        return draws.stopped_after(time, failures), statuses
+
+    def effort(self, method: str) -> int:
+        """Roughly how many times dearer a fit is than one with exact derivatives."""
+        squared = len(self.params) ** 2
+        if self.start == "search":
+            return 6 * squared
+        return 1 if Problem(self.distribution, method).has_derivatives else squared
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    design: Design
+    sizes: list[int]
+    methods: list[str]
+    replicates: int
+
+    @property
+    def work(self) -> int:
+        return sum(self.sizes) * len(self.methods) * self.replicates
+
+    def run(self, runner: Runner) -> Study:
+        design = self.design
+        layout = [
+            (size, method, list(chunks(self.replicates, size, design.effort(method))))
+            for size in self.sizes
+            for method in self.methods
+        ]
+        tasks = [partial(design.replicate, n, m, c) for n, m, parts in layout for c in parts]
+        results = runner(tasks, 1.0)
+        cells = [self._cell(n, m, islice(results, len(parts))) for n, m, parts in layout]
+        sums = rank_sums(cells, self.methods)
+        return Study(
+            **vars(design),
+            replicates=self.replicates,
+            ranking=list(sums),
+            rank_sums=sums,
+            cells=cells,
+            warnings=self._warnings(cells),
+        )
+
+    def _cell(self, size: int, method: str, results: Iterable[_Part]) -> Cell:
+        statuses, estimates, covered, width = zip(*results, strict=True)
+        columns, hits, widths = np.concatenate(estimates).T, np.sum(covered, 0), np.sum(width, 0)
+        has_intervals = METHODS[method].has_information
+        accuracy = {
+            name: Accuracy.of(
+                columns[j], truth, int(hits[j]) if has_intervals else None, float(widths[j])
+            )
+            for j, (name, truth) in enumerate(self.design.params.items())
+        }
+        return Cell(size, method, dict(sum(statuses, Counter[str]()).most_common()), accuracy)
+
+    def _warnings(self, cells: Sequence[Cell]) -> list[str]:
+        involved = Problem(self.design.distribution).redundancy.involved
+        if involved:
+            return [f"No data can separate {', '.join(involved)}, so nothing was estimated."]
+        worst = min(cells, key=lambda cell: cell.statuses.get("converged", 0))
+        missed = 1.0 - worst.statuses.get("converged", 0) / self.replicates
+        warning = (
+            f"Up to {missed:.0%} of the replicates ({worst.method} at size {worst.size}) have no "
+            "interior optimum. The summaries leave those out, so they flatter the estimator."
+        )
+        return [warning] if missed > _NOTABLE_SHARE else []

@@ -1,0 +1,108 @@
+"""The best fit to one sample, and what kind of point it is."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lifemath.arrays import Array
+from lifemath.errors import LifemathError
+from lifemath.estimation.criterion import Criterion
+from lifemath.estimation.direct import solve_directly
+from lifemath.estimation.fits import Fits
+from lifemath.estimation.problem import Problem
+from lifemath.estimation.result import Alternative
+from lifemath.estimation.sample import ONLY_ROW
+from lifemath.estimation.search import search
+from lifemath.estimation.starts import given_starts, off_the_ends
+from lifemath.estimation.surface import Surface
+from lifemath.estimation.verdict import Kind
+
+_PRECISION = 1e-6
+_AT_CLOSED_END = 1e-5
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`value` is the criterion as the solver scales it. `drift` is as in `Verdicts`."""
+
+    kind: Kind
+    params: dict[str, float]
+    value: float
+    factor: Array
+    drift: Array
+    alternatives: list[Alternative] = field(default_factory=list)
+    spike_elsewhere: bool = False
+
+
+def solve(
+    problem: Problem, criterion: Criterion, starts: Sequence[Mapping[str, float]] = ()
+) -> Solution:
+    """`starts` are added to the search."""
+    names = problem.family.names
+    plane = problem.plane(criterion.sample) if problem.family.unimodal else None
+    if plane and (fits := solve_directly(plane, None, _PRECISION)).converged[0]:
+        params = dict(zip(names, fits.params[0].tolist(), strict=True))
+        return Solution(
+            Kind.CONVERGED, params, float(fits.value[0]), fits.factor[0], np.zeros(len(names))
+        )
+    surface = problem.surface(criterion)
+    optima = search(surface, ONLY_ROW, _hints(surface, starts))
+    if optima.walkers.value[0] == np.inf:
+        raise LifemathError(
+            f"No {problem.distribution} that was tried could have given these data. "
+            "Check the fixed parameters and the unit of the times."
+        )
+    fits = problem.read(surface, optima)
+    kind, best, value = Kind(int(fits.kind[0])), fits.params[:1], float(fits.value[0])
+    if kind is not Kind.CONVERGED:
+        best, value = _onto_closed_ends(problem, criterion, best)
+    found = [dict(zip(names, row, strict=True)) for row in [*best.tolist(), *fits.params.tolist()]]
+    return Solution(
+        kind,
+        found[0],
+        value,
+        fits.factor[0],
+        optima.drift[0],
+        [
+            Alternative("converged", found[row + 1], criterion.objective(fits.value[row]))
+            for row in _other_optima(fits)
+        ],
+        spike_elsewhere=kind is not Kind.SPIKE and bool((fits.kind == Kind.SPIKE).any()),
+    )
+
+
+def _hints(surface: Surface, starts: Sequence[Mapping[str, float]]) -> Array | None:
+    coordinates = surface.coordinates
+    if not (starts and coordinates.free):
+        return None
+    points = np.concatenate([given_starts(coordinates, ONLY_ROW, start) for start in starts], 1)
+    return np.concatenate((points, off_the_ends(coordinates, points)), axis=1)
+
+
+def _onto_closed_ends(problem: Problem, criterion: Criterion, params: Array) -> tuple[Array, float]:
+    """Coordinates only approach an end that belongs to the domain. Take it if it is no worse."""
+
+    def value_at(point: Array) -> float:
+        return float(criterion(problem.chain(point), ONLY_ROW)[0, 0])
+
+    value = value_at(params)
+    for column, parameter in enumerate(problem.family.parameters):
+        ends = (parameter.lower, parameter.lower_closed), (parameter.upper, parameter.upper_closed)
+        for end, closed in ends:
+            near = abs(params[0, column] - end) < _AT_CLOSED_END
+            if closed and near and parameter.name not in problem.fixed:
+                moved = params.copy()
+                moved[0, column] = end
+                if (lower := value_at(moved)) <= value + 1e-12 * abs(value):
+                    params, value = moved, lower
+    return params, value
+
+
+def _other_optima(fits: Fits) -> list[int]:
+    """The verified optima after the best, each once."""
+    rows = [0]
+    for row in np.flatnonzero(fits.converged).tolist():
+        if fits.value[row] - fits.value[rows[-1]] > 1e-7 + 1e-11 * abs(fits.value[row]):
+            rows.append(row)
+    return rows[1:]

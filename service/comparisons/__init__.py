@@ -1,0 +1,1 @@
+"""Ranking many distributions on one sample, as a job."""
