@@ -65,16 +65,15 @@ def neighbours(x, share=1e-12):
 
 def test_quantile_inverts_cdf_from_both_tails(models):
     for model in models:
+        # The limit in docs/accuracy.md: x over a small scale overflows before x does.
+        reach = 1e280 if "logistic" in model.name.split(":")[:-1] else HUGE
         p = TAIL[model.cdf(np.inf) > TAIL]
         below, above = neighbours(model.quantile(p))
-        assert np.all(model.cdf(below) <= p * (1 + 1e-10)), model
+        assert np.all(model.cdf(np.minimum(below, reach)) <= p * (1 + 1e-10)), model
         assert np.all(model.cdf(above) >= p * (1 - 1e-10)), model
         p = TAIL[model.sf(np.inf) < TAIL]
         below, above = neighbours(model.isf(p))
-        if "logistic" in model.name.split(":")[:-1]:
-            # The limit in docs/accuracy.md: x over a small scale overflows before x does.
-            below = np.minimum(below, 1e280)
-        assert np.all(model.sf(below) >= p * (1 - 1e-10)), model
+        assert np.all(model.sf(np.minimum(below, reach)) >= p * (1 - 1e-10)), model
         assert np.all(model.sf(above) <= p * (1 + 1e-10)), model
 
 
@@ -145,11 +144,11 @@ def test_quantile_density_and_hazard_quantile_agree(models):
             around = function([x, *neighbours(x)])
             kept = normal(x, *around) & (around.min(axis=0) > 1e-300)
             assert np.all(found[kept] >= around.min(axis=0)[kept] * (1 - 1e-9)), model
-            around, found = around[:, kept], found[kept]
+            around = around[:, kept]
             highest, peak = around.max(axis=0), around.argmax(axis=0) == 0
             # A peak narrower than the step may rise above the points by as much as they differ.
             highest[peak] *= highest[peak] / around.min(axis=0)[peak]
-            assert np.all(found / (1 + 1e-9) <= highest), model
+            assert np.all(found[kept] / (1 + 1e-9) <= highest), model
 
 
 def test_shape_agrees_with_the_density(models):
