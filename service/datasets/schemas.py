@@ -30,7 +30,15 @@ _Event = Annotated[
     WithJsonSchema({"anyOf": [{"type": "integer", "enum": [0, 1]}, {"type": "boolean"}]}),
 ]
 _Count = Annotated[float, WithJsonSchema({"type": "integer", "minimum": 0})]
-_End = ExtendedFloat | None
+_End = Annotated[
+    ExtendedFloat | None,
+    either(
+        "Input should be a number, or null for an open end",
+        core_schema.nullable_schema(FINITE_NUMBER),
+        core_schema.literal_schema(["Infinity", "-Infinity"]),
+    ),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "null"}]}),
+]
 _LABELS = ("title", "unit")
 
 
