@@ -52,7 +52,13 @@ class Curve:
         return _rate_limit(self.tails[0], self.support[0]), self.density_limits[1]
 
     def variate(self, x: Array) -> Array:
-        return self.chain.variate(Times(np.clip(x, *self.support)))[0]
+        return self.chain.variate(Times(self._clipped(x)))[0]
+
+    def _clipped(self, x: Array) -> Array:
+        inside: Array = np.clip(x, *self.support)
+        # Adding 0 turns -0 into 0, whose reciprocal has the right sign.
+        inside += 0.0
+        return inside
 
     def cdf(self, x: Array) -> Array:
         return self.law.cdf(self.variate(x))
@@ -122,7 +128,7 @@ class Curve:
         """The log of a density or hazard, given the same function of the standard law."""
         lower, upper = self.support
         interior = x.min(initial=math.inf) > lower and x.max(initial=-math.inf) < upper
-        inside = x if interior else np.clip(x, lower, upper)
+        inside = x if interior else self._clipped(x)
         z, log_slope = self.chain.variate(Times(inside))
         result = standard(z) + log_slope()
         if not (interior and np.isfinite(result).all()):

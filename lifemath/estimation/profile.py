@@ -30,6 +30,7 @@ _REAL_GAIN = 1e-3
 _PRESSED = 0.02
 _ISLAND_PROBES = (16.0, 8.0, 4.0, 2.0, 1.0, 0.7, 0.45, 0.25)
 _FURTHEST = 30.0
+_FURTHEST_REAL = 18.0
 _FURTHEST_SCALE = 600.0
 
 
@@ -93,9 +94,14 @@ class Profile:
         parameter = self._parameter
         if parameter.unit and self._domain == (0.0, math.inf):
             return side * max(_FURTHEST_SCALE, side * self.origin)
-        if parameter.lower == -math.inf or parameter.role is Role.UPPER_END:
-            return self.origin + side * 0.6 * _FURTHEST
-        return side * max(_FURTHEST, side * self.origin)
+        if self._domain == (-math.inf, math.inf):
+            return side * _FURTHEST_REAL
+        if self._domain == (parameter.lower, parameter.upper):
+            return side * max(_FURTHEST, side * self.origin)
+        # An end of the support: its distance from the data is measured against their own size.
+        size = math.log(np.abs(self._criterion.sample.landmarks.time).max() or 1.0)
+        centre = size if parameter.role is Role.UPPER_END else -size
+        return side * max(side * centre + _FURTHEST_REAL, side * self.origin)
 
     def rise(self, position: float, *, thorough: bool = False) -> tuple[float, bool]:
         """How far the profile is above the optimum, and whether only a wall keeps it there.

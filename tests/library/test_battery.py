@@ -165,6 +165,11 @@ def test_shape_agrees_with_the_density(models):
             assert model.logpdf(x).max() <= highest.max() + 1e-6, model
 
 
+def test_minus_zero_is_zero(ordinary):
+    for function in (ordinary[0].cdf, ordinary[0].logpdf, ordinary[0].hazard):
+        assert function(-0.0) == function(0.0)
+
+
 def test_outside_the_support(models):
     for model in models:
         x = points(model)

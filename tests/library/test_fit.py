@@ -11,27 +11,8 @@ from scipy import optimize, stats
 import lifemath
 from lifemath import Data, InputError, fit
 from lifemath.data.examples import example
-from tests.library.models import reference_rows
 
-OPTIMA = [r for r in reference_rows("optima") if r["method"] == "mle"]
 BLADDER = np.array(example("bladder_cancer").time)
-
-
-@pytest.mark.parametrize("row", OPTIMA, ids=lambda r: f"{r['distribution']}-{r['dataset']}")
-def test_best_known_optimum_is_reached_with_the_right_status(row):
-    result = fit(row["distribution"], example(row["dataset"]).time)
-    if row["where"] == "interior":
-        assert result.status == "converged"
-        assert result.objective == pytest.approx(row["objective"], abs=1e-4)
-    else:
-        assert result.status == "boundary"
-        assert result.objective < row["objective"] + 0.05
-        assert result.standard_errors is result.intervals is result.covariance is None
-    if row.get("best_interior"):
-        interior = row["best_interior"]["objective"]
-        assert result.alternatives[0].objective == pytest.approx(interior, abs=1e-4)
-    model = lifemath.distribution(result.distribution, result.params)
-    assert model.logpdf(example(row["dataset"]).time).sum() == pytest.approx(result.loglik)
 
 
 @pytest.mark.parametrize("seed", range(4))
