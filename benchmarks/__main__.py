@@ -6,7 +6,16 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SECTIONS = ("accuracy", "functions", "moments", "search", "fits", "summaries")
+SECTIONS = (
+    "accuracy",
+    "functions",
+    "moments",
+    "search",
+    "fits",
+    "comparisons",
+    "studies",
+    "summaries",
+)
 
 
 def main(names: list[str]) -> None:

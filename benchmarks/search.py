@@ -13,12 +13,17 @@ from lifemath.data.examples import example
 from lifemath.distributions.catalogue import describe
 
 
+def jittered_bladder(generator: np.random.Generator) -> Array:
+    """A slight jitter makes each round's data new."""
+    times = np.array(example("bladder_cancer").time)
+    return times * np.exp(1e-4 * generator.standard_normal(times.size))
+
+
 def run() -> Iterator[Race]:
     return map(_race, plain.LOG_DENSITIES)
 
 
 def _race(name: str) -> Race:
-    times = np.array(example("bladder_cancer").time)
     start = np.zeros(len(describe(name).parameters))
 
     def nelder_mead(x: Array) -> float:
@@ -26,11 +31,10 @@ def _race(name: str) -> Race:
 
     return race(
         name,
-        # A slight jitter makes each round's data new.
-        lambda generator: times * np.exp(1e-4 * generator.standard_normal(times.size)),
+        jittered_bladder,
         lambda x: lifemath.fit(name, x).objective,
         {"Nelder-Mead": nelder_mead},
         # One start may stop at a worse optimum, but never at a better one.
         lambda ours, theirs: ours <= theirs + 1e-4,
-        target=1 / 3,
+        target=0.5,
     )
