@@ -52,8 +52,9 @@ class Criterion(ABC):
 
     def thinned(self, width: int) -> "Criterion":
         """A cheaper criterion with nearly the same optima, for a large sample."""
-        sample = self.sample.thinned(width)
-        return self if sample is self.sample else type(self)(sample)
+        if self.sample.width <= 2 * width:
+            return self
+        return type(self)(Sample(self.sample.exact.thinned(width)))
 
 
 def weigh(terms: Array, weights: Array, rows: Indices) -> Array:

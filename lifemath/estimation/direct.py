@@ -1,11 +1,13 @@
-"""Newton's method with exact derivatives. What it cannot prove an optimum goes to the search."""
+"""Closed forms, and Newton's method with exact derivatives. What they leave goes to the search."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from lifemath.arrays import Array, Mask, Real
+from lifemath.arrays import BLOCK, Array, Mask, Real
+from lifemath.distributions.family import Family
 from lifemath.estimation.fits import Fits
+from lifemath.estimation.likelihood import Likelihood
 from lifemath.estimation.plane import AA, AB, BB, VALUE, A, B, Plane
 from lifemath.estimation.sample import pick
 from lifemath.estimation.verdict import Kind
@@ -20,7 +22,25 @@ _FIRM_ERROR = 7.0
 _LOG_FLOAT_RANGE = 650.0
 
 
-def solve_directly(plane: Plane, start: Mapping[str, float] | None, precision: float) -> Fits:
+def solve_power(likelihood: Likelihood, family: Family, fixed: Mapping[str, float]) -> Fits:
+    """The closed form, where the only free parameter is a power of S."""
+    sample = likelihood.sample
+    params = np.tile([fixed.get(name, 1.0) for name in family.names], (sample.replicates, 1))
+    chain, step = family.build(*params[0]), max(1, BLOCK // sample.width)
+    blocks = np.split(np.arange(len(params)), range(step, len(params), step))
+    found = [likelihood.at_best_power(chain, rows) for rows in blocks]
+    value, log_power = np.concatenate(found, axis=1)[..., 0]
+    params[:, [name not in fixed for name in family.names]] = np.exp(log_power)[:, None]
+    errors = np.zeros_like(value) + sample.failures**-0.5
+    settled = np.isfinite(value) & (np.abs(log_power) < _LOG_FLOAT_RANGE)
+    return Fits(_kinds(settled), params, value, errors[:, None, None])
+
+
+def _kinds(settled: Mask) -> Array:
+    return np.where(settled, float(Kind.CONVERGED), float(Kind.NOT_CONVERGED))
+
+
+def solve_plane(plane: Plane, start: Mapping[str, float] | None, precision: float) -> Fits:
     """Estimates to within `precision` squared, with their errors to within `precision`."""
     family = plane.form.family
     point = plane.start(None if start is None else family.build(*map(start.get, family.names)))
@@ -50,8 +70,7 @@ def solve_directly(plane: Plane, start: Mapping[str, float] | None, precision: f
         errors = np.hypot(np.hypot(1.0 / root, lean / rest) / size[:, 0], 1.0 / (rest * size[:, 1]))
         settled &= errors < _FIRM_ERROR
     value = found[:, VALUE] + 0.5 * np.vecdot(found[:, A:AA], step)
-    kind = np.where(settled, float(Kind.CONVERGED), float(Kind.NOT_CONVERGED))
-    return Fits(kind, params, value, factor)
+    return Fits(_kinds(settled), params, value, factor)
 
 
 def _descend(plane: Plane, point: Array, precision: float) -> tuple[Array, Array, Array, Mask]:

@@ -1,10 +1,13 @@
 """The likelihood, under every kind of censoring and late entry."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
+from lifemath.estimation.condensing import condensed
 from lifemath.estimation.criterion import Criterion, log_between, weigh
 from lifemath.estimation.sample import pick
 
@@ -27,6 +30,19 @@ class Likelihood(Criterion):
 
     def has_one_optimum(self, family: Family) -> bool:
         return family.unimodal and not self.sample.entry.width
+
+    def thinned(self, width: int) -> Criterion:
+        sample = self.sample
+        thinner = replace(
+            sample,
+            exact=condensed(sample.exact),
+            right=condensed(sample.right),
+            left=condensed(sample.left),
+            low=sample.low.thinned(width, averaged=False),
+            high=sample.high.thinned(width, averaged=False),
+            entry=condensed(sample.entry),
+        )
+        return Likelihood(thinner) if 2 * thinner.width < sample.width else self
 
     def __call__(self, chain: Chain, rows: Indices) -> Array:
         sample, law = self.sample, chain.law

@@ -14,8 +14,9 @@ from lifemath.distributions.parameters import Parameter
 from lifemath.estimation import wald
 from lifemath.estimation.coordinates import Coordinates
 from lifemath.estimation.criterion import Criterion
-from lifemath.estimation.direct import solve_directly
+from lifemath.estimation.direct import solve_plane, solve_power
 from lifemath.estimation.fits import Fits
+from lifemath.estimation.likelihood import Likelihood
 from lifemath.estimation.methods import METHODS
 from lifemath.estimation.plane import Plane, find_form
 from lifemath.estimation.redundancy import Redundancy, find_redundancy
@@ -76,18 +77,25 @@ class Problem:
         """The members with these rows of parameters, each as a single point."""
         return self.family.build(*params.T[:, :, None, None])
 
-    def plane(self, sample: Sample) -> Plane | None:
-        """The likelihood with exact derivatives, where there is one."""
-        plain = self.has_derivatives and not (sample.has_inexact_failures or sample.entry.width)
-        form = find_form(self.distribution) if plain else None
-        return Plane.of(form, sample) if form else None
+    def solve_directly(
+        self, sample: Sample, start: Mapping[str, float] | None, precision: float
+    ) -> Fits | None:
+        """Without a search, if this problem allows that. Rows may be left not converged."""
+        family = self.family
+        if self.method != "mle" or sample.has_inexact_failures:
+            return None
+        if [p.name for p in self.free] == [family.sf_power]:
+            return solve_power(Likelihood(sample), family, self.held)
+        form = find_form(self.distribution) if self.has_derivatives else None
+        if form and not sample.entry.width and (start or family.unimodal):
+            return solve_plane(Plane.of(form, sample), start, precision)
+        return None
 
     def solve_batch(self, sample: Sample, start: Mapping[str, float] | None) -> Fits:
         """The optimum that each replicate reaches from `start`, or its best if there is none."""
-        plane = self.plane(sample) if start or self.family.unimodal else None
-        if plane is None:
+        fits = self.solve_directly(sample, start, _BATCH_PRECISION)
+        if fits is None:
             return self._search_batch(sample, start)
-        fits = solve_directly(plane, start, _BATCH_PRECISION)
         rest = np.flatnonzero(~fits.converged)
         if rest.size:
             fits[rest] = self._search_batch(sample.only(rest), start)

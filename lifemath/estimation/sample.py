@@ -1,7 +1,7 @@
 """Observations laid out for fitting: one sample, or a batch of replicates of the same shape."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -175,19 +175,6 @@ class Sample:
             Group(pick(group.time, rows), pick(group.count, rows)) for group in self.groups
         )
         return Sample(exact, right, left, low, high, entry, self.log_widths)
-
-    def thinned(self, width: int) -> "Sample":
-        if self.width <= 2 * width:
-            return self
-        return replace(
-            self,
-            exact=self.exact.thinned(width),
-            right=self.right.thinned(width),
-            left=self.left.thinned(width),
-            low=self.low.thinned(width, averaged=False),
-            high=self.high.thinned(width, averaged=False),
-            entry=self.entry.thinned(width),
-        )
 
     @cached_property
     def landmarks(self) -> Landmarks:

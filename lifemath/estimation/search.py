@@ -13,9 +13,13 @@ from lifemath.estimation.verdict import Kind, is_spike, judge, looks_stationary,
 
 _THINNED_WIDTH = 300
 _ROUGH_TOLERANCE = 1e-5
-_ROUNDS = (5, 5, 8, 12, 20, 30)
+_ROUNDS = (5, 5, 4, 4, 12, 20, 30)
 # A row goes on while this many more rounds at its present pace would bring it to the lead.
 _PATIENCE = 12.0
+# Within this of an optimum, a row that follows its valley toward it is bound for it.
+_BASIN = 2.0
+# With more dimensions than this, one valley can hold several optima close together.
+_SIMPLE_VALLEYS = 3
 _SAME_POINT = 0.1
 _CONTENDER = 0.02
 _TIE = 1e-7
@@ -47,13 +51,15 @@ def refine(surface: Surface, starts: Array, rows: Indices) -> Optima:
 
 def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optima:
     """The best point for each of `rows`, and its other optima. `hints` are extra starts."""
+    if not surface.dimension:
+        return refine(surface, np.empty((len(rows), 1, 0)), rows)
     rough = Surface(surface.criterion.thinned(_THINNED_WIDTH), surface.coordinates)
-    if not surface.dimension or surface.has_one_optimum:
+    if surface.has_one_optimum:
         start = surface.reduce(central_start(surface.coordinates, rows))
-        if rough.criterion is not surface.criterion:
+        if surface.criterion.width > 2 * _THINNED_WIDTH:
             start = refine(rough, start, rows).walkers.point[:, None]
         optima = refine(surface, start, rows)
-        if not surface.dimension or (optima.kind == Kind.CONVERGED).all():
+        if (optima.kind == Kind.CONVERGED).all():
             return optima
     walkers = _survey(rough, rows, hints)
     if rough.criterion is not surface.criterion:
@@ -128,15 +134,19 @@ def _explore(surface: Surface, walkers: Walkers, replicates: int) -> Walkers:
     kept = np.ones(shape, dtype=np.bool_)
     spiked = np.zeros(shape, dtype=np.bool_)
     for number, budget in enumerate(_ROUNDS):
-        before = walkers.value.reshape(shape).copy()
+        before, origin = walkers.value.reshape(shape).copy(), walkers.point.copy()
         descend(surface, walkers, budget=budget, tolerance=_ROUGH_TOLERANCE, floor=surface.floor)
         value = walkers.value.reshape(shape)
         kept &= ~_is_repeat(walkers.point.reshape(*shape, -1), value, kept)
-        suspect = np.flatnonzero(kept.ravel() & ~looks_stationary(walkers))
+        stationary = looks_stationary(walkers)
+        if surface.dimension <= _SIMPLE_VALLEYS:
+            kept &= ~_is_captured(walkers, origin, stationary, shape)
+        suspect = np.flatnonzero(kept.ravel() & ~stationary & ~spiked.ravel())
         if suspect.size:
             spiked.ravel()[suspect] = is_spike(surface, walkers[suspect])
         behind = value - np.where(spiked, np.inf, value).min(axis=1, keepdims=True)
-        hopeless = (behind > _PATIENCE * (before - value) + _CONTENDER) & (number > 0)
+        pace = (before - value) * max(1.0, _ROUNDS[0] / budget)
+        hopeless = (behind > _PATIENCE * pace + _CONTENDER) & (number > 0)
         walkers.stop((~kept | spiked | hopeless).ravel())
         if not walkers.moving.any():
             break
@@ -147,6 +157,21 @@ def _explore(surface: Surface, walkers: Walkers, replicates: int) -> Walkers:
     # The lowest point stays whatever it is: it may be the only result, or a spike to report.
     finalists[np.arange(replicates), value.argmin(axis=1)] = True
     return walkers[finalists.ravel()]
+
+
+def _is_captured(walkers: Walkers, origin: Array, stationary: Mask, shape: tuple[int, int]) -> Mask:
+    """Which rows came from `origin` toward the lowest optimum, and lie on its valley's parabola."""
+    value = walkers.value.reshape(shape)
+    optima = np.where(stationary.reshape(shape), value, np.inf)
+    best = optima.argmin(axis=1) + shape[1] * np.arange(shape[0])
+    rise = value - optima.min(axis=1, keepdims=True)
+    now, then = (p.reshape(*shape, -1) - walkers.point[best, None] for p in (walkers.point, origin))
+    along = np.vecdot(now, walkers.axes[best, None, :, 0])
+    ratio = rise / (0.5 * walkers.curvature[best, :1] * along * along)
+    distance = np.vecdot(now, now)
+    inward = (distance < 0.5 * np.vecdot(then, then)) & (along * along > 0.7 * distance)
+    captured: Mask = inward & (rise > 0) & (rise < _BASIN) & (ratio > 0.3) & (ratio < 3.0)
+    return captured & ~stationary.reshape(shape)
 
 
 def _is_repeat(point: Array, value: Array, kept: Mask) -> Mask:

@@ -8,7 +8,6 @@ import numpy as np
 from lifemath.arrays import Array
 from lifemath.errors import LifemathError
 from lifemath.estimation.criterion import Criterion
-from lifemath.estimation.direct import solve_directly
 from lifemath.estimation.fits import Fits
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import Alternative
@@ -40,11 +39,15 @@ def solve(
 ) -> Solution:
     """`starts` are added to the search."""
     names = problem.family.names
-    plane = problem.plane(criterion.sample) if problem.family.unimodal else None
-    if plane and (fits := solve_directly(plane, None, _PRECISION)).converged[0]:
+    fits = problem.solve_directly(criterion.sample, None, _PRECISION)
+    if fits and fits.converged[0]:
         params = dict(zip(names, fits.params[0].tolist(), strict=True))
         return Solution(
-            Kind.CONVERGED, params, float(fits.value[0]), fits.factor[0], np.zeros(len(names))
+            Kind.CONVERGED,
+            params,
+            float(fits.value[0]),
+            fits.factor[0],
+            np.zeros(len(fits.factor[0])),
         )
     surface = problem.surface(criterion)
     optima = search(surface, ONLY_ROW, _hints(surface, starts))

@@ -14,6 +14,7 @@ from lifemath.distributions.parameters import positive
 from lifemath.logspace import Mapped, log1p_shortfall
 
 _LOG_RANGE = 690.0
+_SMALL_THETA = 0.02
 # The start is within 15%, and the slope lies between 1 and 2.
 _NEWTON_STEPS = 4
 
@@ -28,8 +29,10 @@ class LindleyLink(Link):
 
     def forward(self, v: Array) -> Mapped:
         log_y = v - np.log1p(1.0 / self.theta)
-        y = np.exp(np.clip(log_y, -_LOG_RANGE, _LOG_RANGE))
-        factor = self.theta + log1p_shortfall(y)
+        y = np.exp(np.minimum(np.maximum(log_y, -_LOG_RANGE), _LOG_RANGE))
+        # The shortfall's rounding shows only beside a small theta.
+        plain = np.greater(self.theta, _SMALL_THETA).all()
+        factor = self.theta + (1.0 - np.log1p(y) / y if plain else log1p_shortfall(y))
         return log_y + np.log(factor), lambda: np.log((self.theta + y / (1.0 + y)) / factor)
 
     def inverse(self, y: Array) -> Array:
