@@ -98,10 +98,10 @@ class Data:
     def units(self) -> int:
         return int(self.count.sum())
 
-    @property
+    @cached_property
     def failures(self) -> int:
         """Units known to have failed, at an exact time or not."""
-        return int(self.count[self.upper < np.inf].sum())
+        return int(self.count @ (self.upper < np.inf))
 
     @cached_property
     def censoring(self) -> tuple[str, ...]:

@@ -23,7 +23,8 @@ from lifemath.estimation.sample import Group, Sample, pick
 # A function of (a, b): its value, its two slopes, and the Hessian's entries aa, ab and bb.
 VALUE, A, B, AA, AB, BB = range(6)
 _DERIVATIVE = np.array([0, 1, 1, 2, 2, 2])
-_ENTRY = np.arange(6)
+# Which of a piece's basis each of those is a sum over, by the size of the basis.
+_FACTOR = {3: np.array([0, 1, 0, 2, 1, 0]), 6: np.array([0, 1, 3, 2, 4, 5])}
 _FIRST, _SECOND = np.array([A, A, B]), np.array([A, B, B])
 
 # A parameter on its unconstrained scale, and its slopes in a and b.
@@ -54,7 +55,10 @@ def find_form(name: str) -> Form | None:
 
 
 class _Piece(NamedTuple):
-    """f and g at some times of one kind, and 1, f, g, ff, fg and gg times their counts."""
+    """f and g at some times of one kind. g is None where it is 1.
+
+    `basis` is their counts times 1, f and ff, and then times g, fg and gg if there is a g.
+    """
 
     f: Array
     g: Array | None
@@ -93,16 +97,13 @@ class Plane(ABC):
     def _add_piece(self, f: Array, g: Array | None, group: Group) -> None:
         for start in range(0, group.width, BLOCK):
             part = np.s_[:, start : start + BLOCK]
-            basis = np.empty((self.sample.replicates, 6, f[part].shape[1]))
-            basis[:, VALUE] = group.count[part]
-            np.multiply(basis[:, VALUE], f[part], out=basis[:, A])
-            np.multiply(basis[:, A], f[part], out=basis[:, AA])
-            if g is None:
-                basis[:, B] = basis[:, BB] = basis[:, VALUE]
-                basis[:, AB] = basis[:, A]
-            else:
-                basis[:, B] = basis[:, VALUE] * g[part]
-                basis[:, AB], basis[:, BB] = basis[:, A] * g[part], basis[:, B] * g[part]
+            basis = np.empty((self.sample.replicates, 3 if g is None else 6, f[part].shape[1]))
+            basis[:, 0] = group.count[part]
+            np.multiply(basis[:, 0], f[part], out=basis[:, 1])
+            np.multiply(basis[:, 1], f[part], out=basis[:, 2])
+            if g is not None:
+                np.multiply(basis[:, :2], g[part][:, None], out=basis[:, 3:5])
+                np.multiply(basis[:, 3], g[part], out=basis[:, 5])
             exact = group is self.sample.exact
             self._pieces.append(_Piece(f[part], None if g is None else g[part], basis, exact))
 
@@ -151,7 +152,7 @@ def _rows(values: Array, rows: Indices) -> Array:
 def _sum(jet: Jet, basis: Array) -> Array:
     terms = np.empty((len(jet[0]), 3, basis.shape[2]))
     terms[:, 0], terms[:, 1], terms[:, 2] = jet
-    sums: Array = (terms @ basis.transpose(0, 2, 1))[:, _DERIVATIVE, _ENTRY]
+    sums: Array = (terms @ basis.transpose(0, 2, 1))[:, _DERIVATIVE, _FACTOR[basis.shape[1]]]
     return sums
 
 

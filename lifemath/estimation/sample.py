@@ -27,8 +27,6 @@ class Group:
     @classmethod
     def tally(cls, time: Array, count: Array) -> "Group":
         """Times that all replicates share, with equal ones merged."""
-        if not time.size:
-            return _NOTHING
         if (count == 1).all():
             time = np.sort(time)
         else:
@@ -90,7 +88,8 @@ class Sample:
         lower, upper, present = data.lower, data.upper, data.count > 0
 
         def tally(time: Array, chosen: Mask) -> Group:
-            return Group.tally(time[chosen], weights.compress(chosen, axis=1))
+            rows = np.flatnonzero(chosen)
+            return Group.tally(time[rows], weights.take(rows, axis=1)) if rows.size else _NOTHING
 
         exact, alive = present & (lower == upper), upper == np.inf
         right = tally(lower, present & alive & (lower > start))
