@@ -9,21 +9,26 @@ from fastapi_offline import FastAPIOffline
 from service import health
 from service.comparisons import routes as comparisons
 from service.datasets import routes as datasets
+from service.datasets.store import DatasetStore
 from service.distributions import catalogue, functions, measures, pairs
 from service.fits import predictions
 from service.fits import routes as fits
 from service.guard import Guard
 from service.handlers import EXCEPTION_HANDLERS
 from service.jobs import routes as jobs
-from service.jobs.database import open_sqlite
+from service.jobs.backend import Backend
 from service.jobs.manager import JobManager
 from service.jobs.pool import WorkerPool
+from service.jobs.storage import Storage
 from service.jobs.store import JobStore
-from service.openapi import METADATA, describe_problems
+from service.metrics import Metrics
+from service.observer import Observer
+from service.openapi import METADATA, complete_description
 from service.settings import Settings
 from service.simulations import routes as simulations
 from service.state import State
 from service.summaries import routes as summaries
+from service.web import routes as web
 
 # Paths are tried in order, so the cheapest and most frequent requests come first.
 _FEATURES = (
@@ -39,21 +44,22 @@ _FEATURES = (
     comparisons,
     simulations,
     jobs,
+    web,
 )
 _JOB_KINDS = (fits.FIT, comparisons.COMPARISON, simulations.SIMULATION)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or Settings()
+    metrics = Metrics()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[State]:
-        with (
-            closing(JobStore(open_sqlite(settings.database_file))) as store,
-            WorkerPool(settings.workers) as pool,
-            closing(JobManager(store, pool, _JOB_KINDS, settings)) as manager,
-        ):
-            yield State(settings=settings, jobs=manager)
+        with closing(_backend(settings)) as backend, closing(Storage(settings.database)) as storage:
+            store = JobStore(storage, settings.lease_seconds, settings.max_queued_jobs)
+            uploads = DatasetStore(storage.engine)
+            with closing(JobManager(store, backend, _JOB_KINDS, settings, metrics)) as manager:
+                yield State(settings=settings, metrics=metrics, jobs=manager, datasets=uploads)
 
     app = FastAPIOffline(
         **METADATA,
@@ -67,6 +73,15 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     # `include_router` would match every request against each router's paths twice.
     app.router.routes[:0] = [route for feature in _FEATURES for route in feature.router.routes]
-    app.add_middleware(Guard, max_body_bytes=settings.max_body_bytes)
-    describe_problems(app)
+    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(Observer, metrics=metrics)
+    complete_description(app)
     return app
+
+
+def _backend(settings: Settings) -> Backend:
+    if settings.dask_scheduler is None:
+        return WorkerPool(settings.workers)
+    from service.jobs.cluster import DaskCluster
+
+    return DaskCluster(settings.dask_scheduler)

@@ -4,14 +4,18 @@ from typing import TypedDict, cast
 
 from fastapi import Request
 
+from service.datasets.store import DatasetStore
 from service.jobs.manager import JobManager
+from service.metrics import Metrics
 from service.problems import invalid
 from service.settings import Settings
 
 
 class State(TypedDict):
     settings: Settings
+    metrics: Metrics
     jobs: JobManager
+    datasets: DatasetStore
 
 
 def state_of(request: Request) -> State:

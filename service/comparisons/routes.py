@@ -4,7 +4,7 @@ from fastapi import Request, Response
 
 from lifemath.estimation.compare import ComparisonPlan, plan_comparison
 from service.comparisons.schemas import ComparisonJob, ComparisonRequest
-from service.datasets.limits import check_rows
+from service.datasets.resolve import resolve
 from service.jobs.answers import read_job, start_job, start_responses
 from service.jobs.job import JobKind
 from service.jobs.schemas import JobId, Wait
@@ -29,7 +29,7 @@ router = feature_router("comparisons", COMPARISON.path)
     summary="Rank many distributions on one sample",
 )
 async def create_comparison(request: Request, body: ComparisonRequest, wait: Wait = 0) -> Response:
-    check_rows(request, body.data)
+    body.data = await resolve(request, body.data)
     return await start_job(request, COMPARISON, body, wait)
 
 

@@ -1,1 +1,1 @@
-"""Samples: those sent in a request and those built in."""
+"""Samples: those sent in a request, those uploaded and those built in."""

@@ -1,44 +1,118 @@
-"""The built-in data sets."""
+"""Storing, listing, reading and removing data sets."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated
 
-from fastapi import Path, Response
+from fastapi import Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from lifemath import Data
+from lifemath.arrays import Array
 from lifemath.data.examples import Example, example, example_names
-from lifemath.errors import UnknownNameError
-from service.datasets.schemas import Dataset, DatasetList
-from service.problems import documented, not_found
+from lifemath.errors import InputError, UnknownNameError
+from service.datasets.resolve import NO_SUCH_DATASET, find_uploaded, resolve
+from service.datasets.schemas import Dataset, DatasetList, DatasetRequest, DatasetSummary, Sample
+from service.datasets.store import ID_PATTERN, Document, is_uploaded
+from service.files.schemas import Columns, Reading
+from service.problems import ProblemError, documented, invalid, not_found
 from service.routing import feature_router
+from service.state import owner_of, state_of
 from service.wire import json_response
 
 router = feature_router("datasets", "/v1/datasets")
 
 
-@router.get("", response_model=DatasetList, summary="List the data sets")
-async def list_datasets() -> Response:
-    return json_response({"datasets": [_summary(example(name)) for name in example_names()]})
+@router.get("", response_model=DatasetList, responses=documented(422), summary="List the data sets")
+async def list_datasets(
+    request: Request,
+    limit: Annotated[int, Query(ge=1, le=1000, description="Of uploaded data sets.")] = 100,
+    cursor: Annotated[
+        str | None, Query(pattern=ID_PATTERN, description="The last page's `next_cursor`.")
+    ] = None,
+) -> Response:
+    """The first page begins with the built-in ones. The uploaded ones follow, newest first."""
+    store = state_of(request)["datasets"]
+    uploaded = await run_in_threadpool(store.page, owner_of(request), limit + 1, cursor)
+    built_in = [] if cursor else [_built_in(example(name)) for name in example_names()]
+    next_cursor = uploaded[limit - 1]["id"] if len(uploaded) > limit else None
+    return json_response({"datasets": built_in + uploaded[:limit], "next_cursor": next_cursor})
+
+
+@router.post(
+    "",
+    status_code=201,
+    response_model=DatasetSummary,
+    responses=documented(413, 422),
+    summary="Store a data set",
+)
+async def create_dataset(request: Request, body: DatasetRequest) -> Response:
+    sample = await resolve(request, body.sample())
+    try:
+        return await run_in_threadpool(_store_sample, request, sample)
+    except InputError as error:
+        loc = error.loc[1:] if body.data is None else error.loc
+        raise invalid(("body", *loc), error.message) from None
 
 
 @router.get("/{id}", response_model=Dataset, responses=documented(404), summary="Read a data set")
 async def get_dataset(
-    name: Annotated[str, Path(alias="id", examples=["bladder_cancer"])],
+    request: Request, name: Annotated[str, Path(alias="id", examples=["bladder_cancer"])]
 ) -> Response:
+    if not is_uploaded(name):
+        known = _example(name)
+        return json_response({**_built_in(known), "data": {"time": known.time}})
+    found = await find_uploaded(request, name)
+    if found is None:
+        raise not_found("id", NO_SUCH_DATASET)
+    return await run_in_threadpool(json_response, {**found[0], "data": found[1]})
+
+
+@router.delete(
+    "/{id}", status_code=204, responses=documented(403, 404), summary="Delete a data set"
+)
+async def delete_dataset(request: Request, name: Annotated[str, Path(alias="id")]) -> None:
+    """Jobs that were started on it keep their own copy."""
+    if not is_uploaded(name):
+        raise ProblemError(403, f"{_example(name).name} is built in, and cannot be deleted.")
+    if not await run_in_threadpool(state_of(request)["datasets"].delete, owner_of(request), name):
+        raise not_found("id", NO_SUCH_DATASET)
+
+
+def _example(name: str) -> Example:
     try:
-        found = example(name)
+        return example(name)
     except UnknownNameError as error:
         raise not_found("id", error.message) from None
-    return json_response({**_summary(found), "data": {"time": found.time}})
 
 
-def _summary(found: Example) -> dict[str, Any]:
-    data = Data(time=found.time)
+def _store_sample(request: Request, sample: Sample) -> Response:
+    fields = sample.arrays()
+    columns = Columns(**{name: name for name in fields if name in Columns.model_fields})
+    return _store(request, fields, _summary(sample.to_data(), *sample.labels(), columns))
+
+
+def _store(request: Request, fields: Mapping[str, Array], summary: Document) -> Response:
+    stored = state_of(request)["datasets"].add(owner_of(request), summary, fields)
+    location = f"{request.scope.get('root_path', '')}{router.prefix}/{stored['id']}"
+    return json_response(stored, 201, {"Location": location})
+
+
+def _built_in(known: Example) -> Document:
+    summary = _summary(Data(time=known.time), known.title, known.unit, Columns(time="time"))
+    return {"id": known.name, **summary, "source": known.source, "created_at": None}
+
+
+def _summary(
+    data: Data, title: str | None, unit: str | None, columns: Columns, file: Reading | None = None
+) -> Document:
     return {
-        "id": found.name,
-        "title": found.title,
-        "unit": found.unit,
-        "source": found.source,
+        "title": title,
+        "unit": unit,
+        "source": None,
         "rows": data.rows,
         "units": data.units,
         "failures": data.failures,
+        "columns": columns.model_dump(),
+        "warnings": file.warnings if file else [],
+        "file": file and file.model_dump(),
     }

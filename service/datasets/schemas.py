@@ -1,5 +1,6 @@
 """Samples on the wire."""
 
+from datetime import datetime
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -7,7 +8,9 @@ from pydantic import BaseModel, Field, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError, core_schema
 
 from lifemath import Data
+from lifemath.arrays import Array
 from lifemath.data.examples import example
+from service.files.schemas import Columns, Reading
 from service.wire import (
     FINITE_NUMBER,
     FIRST_ERROR_ONLY,
@@ -18,6 +21,7 @@ from service.wire import (
     RequestBody,
     either,
 )
+from service.wire import example as example_body
 
 # `Data` checks the values of a whole column at once, and names the row.
 _Event = Annotated[
@@ -69,7 +73,9 @@ class Sample(RequestBody):
     stopped_at: float | None = Field(
         None, description="When a Type I test ended. Without it, the test ends at its last failure."
     )
-    dataset: str | None = Field(None, max_length=200, description="A built-in data set's id.")
+    dataset: str | None = Field(
+        None, max_length=200, description="The id of a built-in or an uploaded data set."
+    )
     title: str | None = Field(None, max_length=200, description="For plots and reports.")
     unit: str | None = Field(None, max_length=50, description="The unit of time, such as `hours`.")
 
@@ -79,9 +85,10 @@ class Sample(RequestBody):
         if not given:
             message = 'Give "time": [...], or "lower" and "upper", or name a "dataset"'
             raise PydanticCustomError("no_data", message)
-        if self.dataset is not None and len(given) > 1:
-            message = 'Give either "dataset" or "{column}", not both'
-            raise PydanticCustomError("two_forms", message, {"column": given[0]})
+        if given[-1] in ("dataset", "data") and len(given) > 1:
+            message = 'Give either "{whole}" or "{column}", not both'
+            context = {"whole": given[-1], "column": given[0]}
+            raise PydanticCustomError("two_forms", message, context)
         return self
 
     def columns(self) -> dict[str, list[Any]]:
@@ -94,6 +101,13 @@ class Sample(RequestBody):
         known = example(self.dataset)
         return self.title or known.title, self.unit or known.unit
 
+    def arrays(self) -> dict[str, Array]:
+        """Every number, by field. Null is NaN."""
+        if self.dataset is not None:
+            return {"time": np.array(example(self.dataset).time)}
+        given = {**self.columns(), "units": self.units, "stopped_at": self.stopped_at}
+        return {name: np.array(value, float) for name, value in given.items() if value is not None}
+
     def to_data(self) -> Data:
         if self.dataset is not None:
             return Data(time=example(self.dataset).time)
@@ -102,14 +116,30 @@ class Sample(RequestBody):
         return Data(**columns, units=self.units, stopped_at=self.stopped_at)
 
 
+class DatasetRequest(Sample):
+    """A sample: its fields as they are, or under `data` as in other requests."""
+
+    model_config = example_body(time=[5, 8, 13, 20], event=[1, 1, 1, 0], title="Pumps", unit="days")
+
+    data: Sample | None = None
+
+    def sample(self) -> Sample:
+        labels = {name: value for name in _LABELS if (value := getattr(self, name))}
+        return self if self.data is None else self.data.model_copy(update=labels)
+
+
 class DatasetSummary(BaseModel):
     id: str = Field(description='Use it in a request as `"data": {"dataset": id}`.')
-    title: str
+    title: str | None
     unit: str | None
-    source: str
+    source: str | None = Field(description="Where a built-in one was published.")
+    created_at: datetime | None = Field(description="Null for a built-in one.")
     rows: int
     units: int
     failures: int
+    columns: Columns
+    warnings: list[str] = Field(description="What to check about how the file was read.")
+    file: Reading | None = Field(description="Present if it came from a file.")
 
 
 class Dataset(DatasetSummary):
@@ -118,3 +148,4 @@ class Dataset(DatasetSummary):
 
 class DatasetList(BaseModel):
     datasets: list[DatasetSummary]
+    next_cursor: str | None = Field(description="The `cursor` of the next page, if there is one.")

@@ -3,7 +3,7 @@
 from fastapi import Request, Response
 
 from lifemath.estimation.fit import FitPlan, plan_fit
-from service.datasets.limits import check_rows
+from service.datasets.resolve import resolve
 from service.fits.schemas import FitJob, FitRequest
 from service.jobs.answers import read_job, start_job, start_responses
 from service.jobs.job import JobKind
@@ -30,7 +30,7 @@ router = feature_router("fits", FIT.path)
 )
 async def create_fit(request: Request, body: FitRequest, wait: Wait = 0) -> Response:
     """Searches for the best fit, with no starting values. Read `status` before `params`."""
-    check_rows(request, body.data)
+    body.data = await resolve(request, body.data)
     return await start_job(request, FIT, body, wait)
 
 

@@ -1,13 +1,6 @@
-"""The tables, and opening a database with its schema up to date."""
-
-import sqlite3
-from pathlib import Path
+"""The tables. A change here needs a migration."""
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-
-_BUSY_SECONDS = 10
 
 metadata = sa.MetaData()
 
@@ -20,7 +13,7 @@ jobs = sa.Table(
     sa.Column("owner", sa.Text, nullable=False, server_default=""),
     sa.Column("idempotency_key", sa.Text),
     sa.Column("request_digest", sa.Text),
-    sa.Column("work", sa.BigInteger, nullable=False),
+    sa.Column("lane", sa.Text, nullable=False),
     sa.Column("state", sa.Text, nullable=False),
     sa.Column("progress", sa.Double, nullable=False),
     sa.Column("attempts", sa.Integer, nullable=False),
@@ -32,6 +25,8 @@ jobs = sa.Table(
     sa.Column("error", sa.Text),
     sa.Column("result", sa.Text),
     sa.Index("jobs_by_state", "state", "id"),
+    sa.Index("jobs_by_owner", "owner", "id"),
+    sa.Index("jobs_by_end", "finished_at"),
     sa.Index("jobs_by_idempotency_key", "owner", "idempotency_key", unique=True),
 )
 
@@ -43,29 +38,29 @@ job_requests = sa.Table(
     sa.Column("request", sa.Text, nullable=False),
 )
 
+job_files = sa.Table(
+    "job_files",
+    metadata,
+    sa.Column("job_id", sa.Text, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("reading", sa.Text, nullable=False),
+)
 
-def open_sqlite(file: Path) -> sa.Engine:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    engine = sa.create_engine(
-        sa.URL.create("sqlite", database=str(file)),
-        connect_args={"timeout": _BUSY_SECONDS},
-        max_overflow=-1,
-        hide_parameters=True,  # keeps users' data out of the log
-    )
-    sa.event.listen(engine, "connect", _configure_sqlite)
-    with engine.begin() as connection:
-        # One process migrates at a time, and a migration is all or nothing.
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-        _migrate(connection)
-    return engine
+datasets = sa.Table(
+    "datasets",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("owner", sa.Text, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("summary", sa.Text, nullable=False),
+    sa.Column("format", sa.Integer, nullable=False),
+    sa.Column("sample", sa.LargeBinary, nullable=False),
+    sa.Index("datasets_by_owner", "owner", "id"),
+)
 
-
-def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON"):
-        connection.execute(f"PRAGMA {pragma}")
-
-
-def _migrate(connection: sa.Connection) -> None:
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", "service.jobs:migrations")
-    command.upgrade(config, "head")
+# One row, rewritten to learn whether the database takes writes.
+write_probes = sa.Table(
+    "write_probes",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("noise", sa.LargeBinary),
+)

@@ -4,7 +4,7 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 import lifemath
-from service.datasets.limits import check_rows
+from service.datasets.resolve import resolve
 from service.problems import documented
 from service.routing import feature_router
 from service.summaries.schemas import Summary, SummaryRequest
@@ -18,7 +18,7 @@ router = feature_router("summaries", "/v1/summaries")
 )
 async def summarize(request: Request, body: SummaryRequest) -> Response:
     """Descriptive statistics, the Kaplan–Meier or Turnbull estimate, and the TTT curve."""
-    check_rows(request, body.data)
+    body.data = await resolve(request, body.data)
     return await run_in_threadpool(_answer, body)
 
 

@@ -15,7 +15,7 @@ OPERATIONS = [
 
 
 def example_body(operation):
-    if "requestBody" not in operation:
+    if "application/json" not in operation.get("requestBody", {}).get("content", {}):
         return None
     name = operation["requestBody"]["content"]["application/json"]["schema"]["$ref"].split("/")[-1]
     return DOCUMENT["components"]["schemas"][name]["examples"][0]
@@ -64,9 +64,12 @@ def test_each_example_runs_and_answers_as_documented(client, method, path, opera
         elif parameter["required"]:  # a job's id, which only a job can give
             start = path.split("/{")[0].replace("/v1/jobs", "/v1/fits")
             body = example_body(DOCUMENT["paths"][start]["post"])
-            values["path"]["id"] = answer(client.post(f"{start}?wait=60", json=body))["id"]
+            query, status = ("", 201) if start == "/v1/datasets" else ("?wait=60", 200)
+            values["path"]["id"] = answer(client.post(start + query, json=body), status)["id"]
     url = path.format(**values["path"])
-    response = client.request(method, url, params=values["query"], json=example_body(operation))
+    file = operation.get("requestBody", {}).get("content", {}).get("text/csv", {}).get("example")
+    body = {"content": file} if file else {"json": example_body(operation)}
+    response = client.request(method, url, params=values["query"], **body)
     assert response.is_success, response.text
     check_against_schema(operation, response)
 

@@ -1,0 +1,50 @@
+"""The stored form of a sample: NumPy's npz archive of its fields, deflated."""
+
+import io
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lifemath.arrays import Array
+
+FORMAT = 1
+
+_WHOLE = ("event", "count", "units")
+
+
+def pack(fields: Mapping[str, Array]) -> bytes:
+    """An open end or a missing entry is NaN. `units` and `stopped_at` have no dimension."""
+    archive = io.BytesIO()
+    arrays: dict[str, Any] = {name: _narrowed(name, values) for name, values in fields.items()}
+    np.savez(archive, allow_pickle=False, **arrays)
+    return zlib.compress(archive.getbuffer(), level=1)
+
+
+def unpack(version: int, packed: bytes) -> dict[str, Any]:
+    """The fields of a `Sample`."""
+    if version != FORMAT:
+        raise ValueError(f"A later version of lifemath stored this data set, in format {version}.")
+    with np.load(io.BytesIO(zlib.decompress(packed)), allow_pickle=False) as archive:
+        return as_lists(archive)
+
+
+def as_lists(fields: Mapping[str, Array]) -> dict[str, Any]:
+    """The fields of a `Sample`, where whatever is not finite is an open end."""
+    return {
+        name: (values if (known := np.isfinite(values)).all() else _nulled(values, known)).tolist()
+        for name, values in fields.items()
+    }
+
+
+def _nulled(values: Array, known: Any) -> Any:
+    items = values.astype(object)
+    items[~known] = None
+    return items
+
+
+def _narrowed(name: str, values: Array) -> Any:
+    if name not in _WHOLE:
+        return values
+    return values.astype(np.min_scalar_type(int(values.max(initial=0))))
