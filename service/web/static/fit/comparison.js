@@ -1,0 +1,80 @@
+// Runs the comparison, with its progress and a way to cancel it.
+
+import { runJob } from "../api.js";
+import { loadCatalogue } from "../catalogue.js";
+import { byId, fill } from "../dom.js";
+import { counted } from "../format.js";
+import { Task } from "../task.js";
+import { jobCommand, reportDownloads } from "./exports.js";
+import { closeModel, openModel } from "./model.js";
+import { showRanking } from "./ranking.js";
+
+const CLASSICS = [
+  "weibull", "lognormal", "exponential", "gamma", "loglogistic", "normal", "logistic", "gumbel_min",
+];
+const MODELS = {
+  all: {},
+  classic: { distributions: CLASSICS },
+  extended: { distributions: CLASSICS, generators: ["shifted", "limited"] },
+  composed: { generators: ["*"] },
+};
+
+const form = byId("comparison-form");
+const comparing = new Task(byId("comparison-problem"));
+let study = null;
+
+/** The controls for `running`, `cancelled`, or any other phase. */
+function enter(phase, words) {
+  const hadFocus = [byId("cancel"), byId("rerun")].includes(document.activeElement);
+  byId("running").hidden = phase !== "running";
+  byId("rerun").hidden = phase !== "cancelled";
+  byId("comparison-state").textContent = words;
+  const next = { running: "cancel", cancelled: "rerun" }[phase] ?? "comparison-title";
+  if (hadFocus) byId(next).focus();
+}
+
+function showProgress({ state, progress }) {
+  if (state === "running") byId("progress").value = progress;
+  const words = state === "running" ? "Fitting the models…" : "Waiting for a worker…";
+  if (byId("comparison-state").textContent !== words) enter("running", words);
+}
+
+async function run(signal) {
+  const { models, rank_by, level } = Object.fromEntries(new FormData(form));
+  const settings = { ...MODELS[models], rank_by, level: Number(level) };
+  closeModel();
+  fill(byId("ranking"));
+  fill(byId("comparison-exports"));
+  byId("progress").removeAttribute("value");
+  enter("running", "Starting…");
+  const request = { data: { dataset: study.dataset.id }, ...settings };
+  await loadCatalogue();
+  signal.throwIfAborted();
+  const { id, result } = await runJob("comparisons", request, signal, showProgress);
+  enter("done", `${counted(result.ranking.length, "model")} ranked`);
+  showRanking(result, (fit) => openModel(study, fit));
+  const exports = [reportDownloads(`comparisons/${id}`, "comparison"), jobCommand("comparisons", study, settings)];
+  fill(byId("comparison-exports"), exports);
+}
+
+const start = () => comparing.run(run, () => enter("failed", "Not ranked"));
+
+export function clearComparison() {
+  comparing.stop();
+  closeModel();
+  byId("results").hidden = true;
+}
+
+/** A study is a stored `dataset`, with the `source` and the `options` that it was read from. */
+export function compare(chosen) {
+  study = chosen;
+  byId("results").hidden = false;
+  start();
+}
+
+form.addEventListener("change", start);
+byId("rerun").addEventListener("click", start);
+byId("cancel").addEventListener("click", () => {
+  comparing.stop();
+  enter("cancelled", "Cancelled");
+});

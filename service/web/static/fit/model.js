@@ -1,0 +1,77 @@
+// One model of the ranking. It is fitted as a job of its own, which plots and predictions need.
+
+import { runJob } from "../api.js";
+import { titleOf } from "../catalogue.js";
+import { byId, fill, notice, warnings } from "../dom.js";
+import { linkTo } from "../explore/link.js";
+import { Task } from "../task.js";
+import { estimates } from "./estimates.js";
+import { jobCommand, reportDownloads } from "./exports.js";
+import { FIT_PLOTS, Plots } from "./plots.js";
+import { clearPredictions, showPredictions } from "./predictions.js";
+import { badge } from "./words.js";
+
+const SAME_FIT = 1e-4; // in log-likelihood
+const BOOTSTRAP_SEED = 1; // so that the copied command gives the numbers on the page
+
+const fitting = new Task(byId("model-problem"));
+const plots = new Plots(byId("model-plots"), FIT_PLOTS);
+let opened = null;
+
+async function refit({ study, ranked }, signal) {
+  const intervals = byId("intervals").value;
+  const settings = { distribution: ranked.distribution, level: ranked.level, intervals };
+  if (intervals === "bootstrap") settings.seed = BOOTSTRAP_SEED;
+  const fit = () => runJob("fits", { data: { dataset: study.dataset.id }, ...settings }, signal);
+  const job = await fit();
+  if (job.result.objective <= ranked.objective + SAME_FIT) return { job, settings };
+  // The comparison did better, by starting from one of this model's special cases.
+  settings.start = ranked.params;
+  return { job: await fit(), settings };
+}
+
+function clear() {
+  plots.clear();
+  clearPredictions();
+  for (const id of ["model-notices", "estimates-body", "model-exports"]) fill(byId(id));
+}
+
+async function show(signal) {
+  const { study, ranked } = opened;
+  const name = ranked.distribution;
+  clear();
+  byId("model-title").textContent = titleOf(name);
+  byId("model-state").textContent = "Fitting…";
+  byId("explore-model").href = linkTo({ name, params: ranked.params });
+  fill(byId("estimates-body"), estimates(ranked));
+  byId("estimates-body").ariaBusy = "true";
+  const { job, settings } = await refit(opened, signal);
+  const [fit, path] = [job.result, `fits/${job.id}`];
+  fill(byId("model-state"), badge(fit.status));
+  const doubt = fit.status !== "converged" && notice("warning", fit.message);
+  fill(byId("model-notices"), doubt, warnings(fit.warnings));
+  fill(byId("estimates-body"), estimates(fit)).ariaBusy = "false";
+  fill(byId("model-exports"), reportDownloads(path, name), jobCommand("fits", study, settings));
+  showPredictions(path, study.dataset);
+  plots.show(path, name, titleOf(name));
+}
+
+const start = () => fitting.run(show, () => void (byId("model-state").textContent = "Not fitted"));
+
+function reveal(shown) {
+  for (const id of ["model", "estimates", "predictions"]) byId(id).hidden = !shown;
+}
+
+export function openModel(study, ranked) {
+  opened = { study, ranked };
+  reveal(true);
+  start();
+}
+
+export function closeModel() {
+  fitting.stop();
+  clear();
+  reveal(false);
+}
+
+byId("intervals").addEventListener("change", start);

@@ -1,0 +1,90 @@
+// A choice of plots, drawn by the service. As an image, an SVG can run no script.
+
+import { fetchBlob } from "../api.js";
+import { el, fill } from "../dom.js";
+import { Task } from "../task.js";
+import { downloads, fileStem } from "./exports.js";
+
+export const FIT_PLOTS = {
+  probability: "Probability",
+  survival: "Survival",
+  cdf: "Failed",
+  hazard: "Hazard",
+  density: "Density",
+  pp: "P–P",
+  qq: "Q–Q",
+  profile: "Profile",
+};
+
+export const SAMPLE_PLOTS = {
+  survival: "Survival",
+  histogram: "Histogram",
+  box: "Box",
+  qq: "Q–Q",
+  ttt: "Time on test",
+};
+
+export class Plots {
+  #frame = el("div", { class: "plot" });
+  #downloads = el("div", { class: "stack tight" });
+  #subject = null;
+  #url = null;
+  #kind;
+  #kinds;
+  #task;
+
+  constructor(parent, kinds) {
+    this.#kinds = kinds;
+    [this.#kind] = Object.keys(kinds);
+    const tab = ([kind, label]) => {
+      const onchange = () => {
+        this.#kind = kind;
+        if (this.#subject) this.show(...this.#subject);
+      };
+      const radio = el("input", { type: "radio", name: parent.id, checked: kind === this.#kind, onchange });
+      return el("label", {}, radio, label);
+    };
+    const tabs = el("fieldset", { class: "tabs", "aria-label": "Plot" }, Object.entries(kinds).map(tab));
+    const problems = el("div", { role: "alert" });
+    this.#task = new Task(problems, this.#frame);
+    parent.append(el("div", { class: "stack tight" }, tabs, problems, this.#frame, this.#downloads));
+  }
+
+  clear() {
+    this.#task.stop();
+    this.#subject = null;
+    this.#blank();
+  }
+
+  /** `owner` is the path of the fit or data set, and `name` is for the files saved from it. */
+  show(owner, name, title = name) {
+    this.#subject = [owner, name, title];
+    const kind = this.#kind;
+    const path = `${owner}/plots/${kind}`;
+    const file = (format) => ({
+      label: `Save as ${format.toUpperCase()}`,
+      path,
+      query: { format },
+      name: `${fileStem(name)}-${kind}.${format}`,
+    });
+    const draw = async (signal) => {
+      if (!this.#url) fill(this.#frame, el("span", { class: "quiet" }, "Drawing…"));
+      const blob = await fetchBlob(path, { signal });
+      URL.revokeObjectURL(this.#url);
+      this.#url = URL.createObjectURL(blob);
+      const image = el("img", { src: this.#url, alt: `${this.#kinds[kind]} plot: ${title}` });
+      await image.decode(); // so that the page does not jump while it has no height
+      signal.throwIfAborted();
+      fill(this.#frame, image);
+      fill(this.#downloads, downloads([file("png"), file("svg")]));
+    };
+    this.#task.run(draw, () => this.#blank());
+  }
+
+  #blank() {
+    URL.revokeObjectURL(this.#url);
+    this.#url = null;
+    fill(this.#frame);
+    fill(this.#downloads);
+  }
+}

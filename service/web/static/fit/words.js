@@ -1,0 +1,31 @@
+// The API's terms in plain words.
+
+import { el } from "../dom.js";
+
+export const FIELDS = {
+  time: "Time",
+  event: "Status",
+  count: "Quantity",
+  lower: "Failed after",
+  upper: "Failed by",
+  entry: "Age at entry",
+};
+
+export const DELIMITERS = { comma: "Commas", semicolon: "Semicolons", tab: "Tabs", pipe: "Bars", space: "Spaces" };
+
+export const CRITERIA = { aicc: "AICc", aic: "AIC", bic: "BIC" };
+
+const STATUSES = {
+  converged: ["Converged"],
+  boundary: ["At a limit", "a parameter runs to the end of its range. Trust the curve, not the values."],
+  not_identifiable: ["Not unique", "many parameter values give the same curve. Trust the curve, not the values."],
+  not_converged: ["Unsettled", "no best fit was established. Do not rely on it."],
+};
+
+export const badge = (status) => el("span", { class: `badge ${status}` }, STATUSES[status][0]);
+
+/** What each of these statuses means, where its name does not say. */
+export const legend = (statuses) =>
+  [...new Set(statuses)]
+    .filter((status) => STATUSES[status][1])
+    .map((status) => el("p", { class: "quiet" }, badge(status), " means that ", STATUSES[status][1]));
