@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from lifemath.api import Distribution, distribution, stochastic_order, stress_strength
+    from lifemath.copulas.fit import fit_copula
+    from lifemath.copulas.model import Copula, copula
+    from lifemath.copulas.result import CopulaFit
     from lifemath.data.observations import Data
     from lifemath.data.summary import Summary, summarize
     from lifemath.errors import AccuracyWarning, InputError, LifemathError
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = [
     "AccuracyWarning",
     "Comparison",
+    "Copula",
+    "CopulaFit",
     "Data",
     "Distribution",
     "FitResult",
@@ -26,8 +31,10 @@ __all__ = [
     "Study",
     "Summary",
     "compare",
+    "copula",
     "distribution",
     "fit",
+    "fit_copula",
     "simulate",
     "stochastic_order",
     "stress_strength",
@@ -38,6 +45,8 @@ __all__ = [
 _HOMES = {
     "AccuracyWarning": "errors",
     "Comparison": "estimation.ranking",
+    "Copula": "copulas.model",
+    "CopulaFit": "copulas.result",
     "Data": "data.observations",
     "Distribution": "api",
     "FitResult": "estimation.result",
@@ -46,8 +55,10 @@ _HOMES = {
     "Study": "estimation.study",
     "Summary": "data.summary",
     "compare": "estimation.compare",
+    "copula": "copulas.model",
     "distribution": "api",
     "fit": "estimation.fit",
+    "fit_copula": "copulas.fit",
     "simulate": "estimation.simulate",
     "stochastic_order": "api",
     "stress_strength": "api",

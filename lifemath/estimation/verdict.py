@@ -6,14 +6,16 @@ both. A point is `converged` only if the surface is seen to rise all around it.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Protocol
 
 import numpy as np
 
-from lifemath.arrays import Array, Mask
+from lifemath.arrays import Array, Indices, Mask
 from lifemath.distributions.axes import Times
+from lifemath.distributions.chain import Chain
+from lifemath.estimation.criterion import Criterion
 from lifemath.estimation.newton import FAR, Walkers, descend, magnitude
 from lifemath.estimation.sample import pick
-from lifemath.estimation.surface import Surface
 
 TOLERANCE = 1e-10
 
@@ -27,6 +29,20 @@ _PROBES = np.array([-3.0, -0.5, 0.5, 3.0])
 _PROBE_BUDGET = 25
 _POLISH_BUDGET = 60
 _RESTARTS = 4
+
+
+class Surface(Protocol):
+    """What a verdict needs of `surface.Surface`, or of a joint likelihood."""
+
+    criterion: Criterion
+    dimension: int
+    floor: float
+
+    def __call__(self, points: Array, rows: Indices) -> Array: ...
+    def evaluate(self, points: Array, rows: Indices) -> tuple[Array, Array]: ...
+    def lift(self, point: Array, rows: Indices) -> Array: ...
+    def walled(self, full: Array, rows: Indices) -> Mask: ...
+    def chain(self, full: Array, rows: Indices) -> Chain: ...
 
 
 class Kind(IntEnum):

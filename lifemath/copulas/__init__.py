@@ -1,0 +1,1 @@
+"""Joint lifetimes: copulas over any margins."""

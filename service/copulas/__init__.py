@@ -1,0 +1,1 @@
+"""Joint lifetimes: evaluating copulas, and fitting them as a job."""
