@@ -8,6 +8,8 @@ from fastapi_offline import FastAPIOffline
 
 from service import health
 from service.comparisons import routes as comparisons
+from service.copulas import fits as copula_fits
+from service.copulas import routes as copulas
 from service.datasets import routes as datasets
 from service.datasets.store import DatasetStore
 from service.distributions import catalogue, functions, measures, pairs
@@ -43,10 +45,12 @@ _FEATURES = (
     predictions,
     comparisons,
     simulations,
+    copulas,
+    copula_fits,
     jobs,
     web,
 )
-_JOB_KINDS = (fits.FIT, comparisons.COMPARISON, simulations.SIMULATION)
+_JOB_KINDS = (fits.FIT, comparisons.COMPARISON, simulations.SIMULATION, copula_fits.COPULA_FIT)
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:

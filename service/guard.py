@@ -1,28 +1,41 @@
-"""Refuses cross-site browser requests and oversized bodies before any route sees them."""
+"""Refuses cross-site requests, unknown keys and oversized bodies before any route sees them."""
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from service.jobs.idempotency import recording
+from service.keys import KeyRing, is_open
 from service.problems import ProblemError
+from service.settings import Settings
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
-        self._max_body_bytes = max_body_bytes
+        self._max_body_bytes = settings.max_body_bytes
+        self._keys = KeyRing(settings.api_keys) if settings.api_keys else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         app = self._app
         if scope["type"] == "http":
-            headers = dict(scope["headers"])
-            length = headers.get(b"content-length", b"")
-            if _is_cross_site(scope["method"], headers):
-                detail = "Requests made by pages of other sites are refused. Call from a server."
-                app = ProblemError(403, detail).response()
-            elif not length.isdigit():
-                receive = self._counting(receive)
-            elif int(length) > self._max_body_bytes:
-                app = self._too_large().response()
+            try:
+                receive = self._admit(scope, receive)
+            except ProblemError as refusal:
+                app = refusal.response()
         await app(scope, receive, send)
+
+    def _admit(self, scope: Scope, receive: Receive) -> Receive:
+        headers = dict(scope["headers"])
+        if _is_cross_site(scope["method"], headers):
+            detail = "Requests made by pages of other sites are refused. Call from a server."
+            raise ProblemError(403, detail)
+        if self._keys and not is_open(scope["path"].removeprefix(scope.get("root_path", ""))):
+            scope["owner"] = self._keys.owner(headers.get(b"authorization", b""))
+        length = headers.get(b"content-length", b"")
+        if not length.isdigit() or b"transfer-encoding" in headers:
+            receive = self._counting(receive)
+        elif int(length) > self._max_body_bytes:
+            raise self._too_large()
+        return recording(scope, headers, receive)
 
     def _counting(self, receive: Receive) -> Receive:
         """Apply the limit to a body whose length was not declared."""

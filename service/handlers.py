@@ -1,21 +1,20 @@
 """Turns every exception that reaches the application into a problem."""
 
 import difflib
-import logging
+import errno
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from typing import Any
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
 from lifemath.errors import InputError
-from service.problems import MAX_FAULTS, Location, ProblemError, all_invalid, invalid
-
-logger = logging.getLogger(__name__)
+from service.jobs.engine import is_outage
+from service.problems import MAX_FAULTS, Location, ProblemError, all_invalid, invalid, unavailable
 
 _OBJECT_EXPECTED = "Input should be a JSON object"
 _PLAINER_MESSAGES = {
@@ -40,10 +39,10 @@ def as_problem(error: Exception) -> ProblemError:
             return ProblemError(error.status_code, error.detail, headers=error.headers)
         case ClientDisconnect():
             return ProblemError(400, "The connection closed before the whole body arrived.")
-        case OperationalError():
-            logger.error("The database failed: %s", error.orig)
-            detail = "The job database is unavailable. Try again shortly."
-            return ProblemError(503, detail, headers={"Retry-After": "5"})
+        case SQLAlchemyError() if is_outage(error):
+            return unavailable()
+        case OSError(errno=errno.ENOSPC | errno.EDQUOT | errno.EFBIG):
+            return unavailable("The service's disk is full.")
     return ProblemError(500, "The service failed unexpectedly. Its log has the cause.")
 
 
@@ -83,6 +82,8 @@ def _fill(template: str, path: str) -> str:
 
 
 async def _handle(request: Request, error: Exception) -> Response:
+    if isinstance(error, SQLAlchemyError) and not is_outage(error):
+        raise error  # a fault of ours, which the observer logs
     if not isinstance(error, ProblemError) and getattr(error, "status_code", 0) in {404, 405}:
         error = _routing_problem(request)
     return as_problem(error).response()
@@ -95,8 +96,7 @@ EXCEPTION_HANDLERS: dict[type[Exception], Callable[..., Coroutine[Any, Any, Resp
             RequestValidationError,
             InputError,
             ClientDisconnect,
-            OperationalError,
-            Exception,
+            SQLAlchemyError,
         ),
         _handle,
     )

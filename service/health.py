@@ -1,11 +1,12 @@
-"""Liveness and readiness."""
+"""Liveness, readiness and metrics."""
 
 from typing import Literal
 
 from fastapi import Request, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel
 
-from service.problems import ProblemError, documented
+from service.problems import documented, unavailable
 from service.routing import feature_router
 from service.state import state_of
 from service.wire import json_response
@@ -26,10 +27,21 @@ async def health() -> Response:
     "/readyz",
     response_model=Health,
     responses=documented(503),
-    summary="Whether the workers are warm and the database answers",
+    summary="Whether the workers are warm and the database takes jobs",
 )
 async def readiness(request: Request) -> Response:
-    if not await state_of(request)["jobs"].is_ready():
-        detail = "The workers are starting. Try again shortly."
-        raise ProblemError(503, detail, headers={"Retry-After": "1"})
+    jobs = state_of(request)["jobs"]
+    if await jobs.unfinished() is None:
+        raise unavailable()
+    if not jobs.backend.warm:
+        raise unavailable("The workers are starting, or cannot be reached.")
     return await health()
+
+
+@router.get("/metrics", include_in_schema=False)
+async def metrics(request: Request) -> Response:
+    state = state_of(request)
+    jobs = state["jobs"]
+    workers = jobs.backend.size if jobs.backend.warm else 0
+    text = state["metrics"].render(await jobs.unfinished(), workers)
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

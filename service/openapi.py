@@ -2,11 +2,14 @@
 
 import json
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI
 
+from service.jobs import idempotency
+from service.keys import is_open
 from service.problems import PROBLEM_MEDIA_TYPE
 
 METADATA: dict[str, Any] = {
@@ -18,24 +21,45 @@ METADATA: dict[str, Any] = {
         "is `null`. Unknown fields are refused. Errors are RFC 9457 problems."
     ),
 }
+_BEARER = {
+    "type": "http",
+    "scheme": "bearer",
+    "description": "One of `LIFEMATH_API_KEYS`. Needed only if the operator has set any.",
+}
+_IDEMPOTENCY_KEY = {
+    "name": idempotency.HEADER,
+    "in": "header",
+    "required": False,
+    "description": "A repeat with the same key returns the first job. With another body, a 422.",
+    "schema": {"type": "string", "pattern": idempotency.KEY_PATTERN},
+}
 
 
-def describe_problems(app: FastAPI) -> None:
-    """Give error responses their true media type: FastAPI lists every model as plain JSON."""
+def complete_description(app: FastAPI) -> None:
+    """Add what FastAPI cannot see: the headers that middleware reads, and errors' media type."""
     generate = app.openapi
 
+    @cache
     def openapi() -> dict[str, Any]:
         document = generate()
-        for operations in document["paths"].values():
+        document["components"]["securitySchemes"] = {"bearer": _BEARER}
+        document["security"] = [{"bearer": []}, {}]
+        for path, operations in document["paths"].items():
             for operation in operations.values():
-                for status, response in operation["responses"].items():
-                    if status[0] not in "23" and "application/json" in response["content"]:
-                        response["content"] = {
-                            PROBLEM_MEDIA_TYPE: response["content"]["application/json"]
-                        }
+                _complete_operation(path, operation)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _complete_operation(path: str, operation: dict[str, Any]) -> None:
+    if is_open(path):
+        operation["security"] = []
+    if "202" in operation["responses"]:
+        operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
+    for status, response in operation["responses"].items():
+        if status[0] not in "23" and "application/json" in response["content"]:
+            response["content"] = {PROBLEM_MEDIA_TYPE: response["content"]["application/json"]}
 
 
 if __name__ == "__main__":

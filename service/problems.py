@@ -15,6 +15,7 @@ _MAX_MESSAGE_LENGTH = 2000
 # Python's own phrases for 413 and 422 depend on its version.
 _TITLES = {
     400: "Bad Request",
+    401: "Unauthorized",
     403: "Forbidden",
     404: "Not Found",
     405: "Method Not Allowed",
@@ -33,7 +34,7 @@ class Fault(BaseModel):
     """One thing wrong with the input."""
 
     loc: list[str | int] = Field(
-        description="`body`, `query` or `path`, then the way to the value. Indices start at 0."
+        description="`body`, `query`, `path` or `header`, then the way to the value, from 0."
     )
     message: str
 
@@ -91,6 +92,10 @@ def all_invalid(faults: Sequence[tuple[Location, str]]) -> ProblemError:
 
 def not_found(parameter: str, message: str) -> ProblemError:
     return ProblemError(404, message, [(("path", parameter), message)])
+
+
+def unavailable(cause: str = "The database is unavailable, or its disk is full.") -> ProblemError:
+    return ProblemError(503, f"{cause} Try again shortly.", headers={"Retry-After": "2"})
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:

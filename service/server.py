@@ -1,36 +1,65 @@
 """Serves the application with uvicorn."""
 
+import ipaddress
+import logging
+import os
+import signal
 import socket
 import sys
+import threading
 from contextlib import suppress
 
 import uvicorn
 
 from service.app import create_app
+from service.logs import json_logs
 from service.settings import Settings
 
-_GRACE_SECONDS = 10
+logger = logging.getLogger(__name__)
+
+_GRACE_SECONDS = 5
+# A database that hangs must not keep the process alive. The jobs' leases run out instead.
+_LONGEST_STOP_SECONDS = 20
 
 
 class _Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        watchdog = threading.Timer(_LONGEST_STOP_SECONDS, os._exit, [1])
+        watchdog.daemon = True
+        watchdog.start()
         # uvicorn lets open requests finish first, and one may be waiting minutes for a job.
         self.lifespan.state["jobs"].dismiss_waiters()
         await super().shutdown(sockets)
 
 
 def run_server(settings: Settings, host: str, port: int) -> None:
-    config = uvicorn.Config(
-        create_app(settings),
-        host=host,
-        port=port,
-        lifespan="on",
-        ws="none",
-        access_log=False,  # query strings hold users' data
-        timeout_graceful_shutdown=_GRACE_SECONDS,
-    )
-    server = _Server(config)
-    with suppress(KeyboardInterrupt):
+    with json_logs(settings.log_level), suppress(KeyboardInterrupt):
+        if not settings.api_keys and not is_loopback(host):
+            logger.warning(
+                "Listening beyond loopback with no API keys: anyone who can reach this port can "
+                "run, read and delete jobs. Set LIFEMATH_API_KEYS."
+            )
+        config = uvicorn.Config(
+            create_app(settings),
+            host=host,
+            port=port,
+            lifespan="on",
+            ws="none",
+            log_config=None,
+            access_log=False,  # query strings hold users' data
+            proxy_headers=False,  # nothing here uses the client's address
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        )
+        server = _Server(config)
+        # uvicorn raises the signal again once it has stopped, which would lose the last log lines.
+        signal.signal(signal.SIGTERM, lambda *_: setattr(server, "should_exit", True))
         server.run()
-    if not server.started:
-        sys.exit(1)
+        if not server.started:
+            sys.exit(1)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from service.jobs.job import Body, Job, JobKind
 from service.jobs.schemas import JobSummary, with_result
 from service.problems import ProblemError, documented, not_found
-from service.state import state_of
+from service.state import owner_of, state_of
 from service.wire import json_response
 
 Result = TypeVar("Result")
@@ -34,7 +34,9 @@ def start_responses(job_type: type[JobSummary]) -> dict[int | str, dict[str, Any
 
 
 async def start_job(request: Request, kind: JobKind[Body], body: Body, wait: float) -> Response:
-    job = await state_of(request)["jobs"].submit(kind, body, wait)
+    sent = request.scope.get("recording")
+    job = await state_of(request)["jobs"].submit(owner_of(request), kind, body, sent, wait)
+    request.scope["job_id"] = job.id  # for the log
     location = f"{request.scope.get('root_path', '')}{kind.path}/{job.id}"
     return _answer(job, 200 if job.finished else 202, {"Location": location})
 
@@ -59,13 +61,13 @@ async def read_result(
 
 async def read_body(request: Request, kind: JobKind[Body], job_id: str) -> Body:
     """The request that started a job."""
-    await _find(request, kind, job_id, 0.0)
-    text = await state_of(request)["jobs"].request_of(job_id)
+    job = await _find(request, kind, job_id, 0.0)
+    text = await state_of(request)["jobs"].request_of(job)
     return await run_in_threadpool(kind.request_type.model_validate_json, text)
 
 
 async def _find(request: Request, kind: JobKind[Any], job_id: str, wait: float) -> Job:
-    job = await state_of(request)["jobs"].get(job_id, wait)
+    job = await state_of(request)["jobs"].get(owner_of(request), job_id, wait)
     if job.kind != kind.name:
         raise not_found("id", f"This job is a {job.kind}, not a {kind.name}.")
     return job

@@ -1,5 +1,6 @@
 """A job, and what tells one kind of job from another."""
 
+import re
 import secrets
 import time
 from collections.abc import Callable
@@ -11,7 +12,8 @@ from pydantic import BaseModel
 from lifemath.tasks import Plan
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-UNFINISHED = ("queued", "running")
+UNFINISHED: tuple[JobState, ...] = ("queued", "running")
+JOB_ID_PATTERN = "^[0-9a-f]{32}$"
 
 Body = TypeVar("Body", bound=BaseModel)
 
@@ -30,18 +32,22 @@ def new_job_id() -> str:
     return f"{time.time_ns():016x}{secrets.token_hex(8)}"
 
 
+def is_job_id(text: str) -> bool:
+    return re.fullmatch(JOB_ID_PATTERN, text) is not None
+
+
 @dataclass(frozen=True)
 class Job:
     id: str
     kind: str
-    work: int
+    lane: str
     created_at: float
+    owner: str = ""
     state: JobState = "queued"
     progress: float = 0.0
     attempts: int = 0
     lease: str | None = None
     """Names one attempt. Only its holder may write to a running job."""
-    lease_expires_at: float | None = None
     started_at: float | None = None
     finished_at: float | None = None
     error: str | None = None

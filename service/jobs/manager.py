@@ -1,35 +1,55 @@
 """Jobs as the routes see them: submitting, waiting and ending, without blocking the event loop."""
 
 import asyncio
+import logging
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
-from service.jobs.job import Body, Job, JobKind, JobState, new_job_id
-from service.jobs.pool import WorkerPool
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.exc import TimeoutError as DatabaseTimeoutError
+
+from service.jobs.backend import Backend
+from service.jobs.idempotency import Recording, reused_key
+from service.jobs.job import Body, Job, JobKind, JobState, is_job_id, new_job_id
+from service.jobs.lanes import lane_of
 from service.jobs.scheduler import Scheduler
-from service.jobs.store import JobStore, QueueFullError
+from service.jobs.store import JobStore, KeyReusedError, QueueFullError
+from service.metrics import Metrics
 from service.problems import ProblemError, invalid, not_found
 from service.settings import Settings
 
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
 # How often a waiter looks for the end of a job that another process runs.
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 0.25
+_ANSWER_SECONDS = 30
+_CHECK_SECONDS = 5
 
 _Waiter = asyncio.Future[Job | None]
 
 
 class JobManager:
     def __init__(
-        self, store: JobStore, pool: WorkerPool, kinds: Iterable[JobKind[Any]], settings: Settings
+        self,
+        store: JobStore,
+        backend: Backend,
+        kinds: Iterable[JobKind[Any]],
+        settings: Settings,
+        metrics: Metrics,
     ) -> None:
+        self.backend = backend
         self._store = store
-        self._pool = pool
         self._settings = settings
+        self._metrics = metrics
         self._loop = asyncio.get_running_loop()
         self._waiters: dict[str, set[_Waiter]] = {}
         self._dismissed = False
-        self._scheduler = Scheduler(store, pool, kinds, self._announce)
+        self._check: asyncio.Future[dict[JobState, int] | None] | None = None
+        self._scheduler = Scheduler(store, backend, kinds, settings, self._announce)
 
     def close(self) -> None:
         self._scheduler.close()
@@ -40,65 +60,92 @@ class JobManager:
         for job_id in self._waiters:
             self._wake(job_id, None)
 
-    async def is_ready(self) -> bool:
-        await self.page(1, None, None)  # raises if the database does not answer
-        return self._pool.warm
+    async def unfinished(self) -> dict[JobState, int] | None:
+        """How many jobs are queued and running, or None if the database would not take one."""
+        # Callers share one check, so that a hung database does not collect a thread for each.
+        if self._check is None or self._check.done():
+            self._check = self._loop.run_in_executor(None, self._count_unfinished)
+        check = self._check
+        await asyncio.wait([check], timeout=_CHECK_SECONDS)
+        return check.result() if check.done() else None
 
-    async def submit(self, kind: JobKind[Body], body: Body, wait: float) -> Job:
+    async def submit(
+        self, owner: str, kind: JobKind[Body], body: Body, sent: Recording | None, wait: float
+    ) -> Job:
         """Check and commit a job, then give it `wait` seconds to end."""
         job_id = new_job_id()
         with self._watching(job_id) as waiter:
-            job = await asyncio.to_thread(self._add, job_id, kind, body)
+            job = await _off_loop(self._add, owner, job_id, kind, body, sent)
+            if job.id == job_id:
+                return await self._wait(job, waiter, wait)
+        with self._watching(job.id) as waiter:  # a repeat: polling covers an end just missed
             return await self._wait(job, waiter, wait)
 
-    async def get(self, job_id: str, wait: float = 0.0) -> Job:
+    async def get(self, owner: str, job_id: str, wait: float = 0.0) -> Job:
         with self._watching(job_id) as waiter:
-            return await self._wait(await self._read(job_id), waiter, wait)
+            return await self._wait(await self._read(owner, job_id), waiter, wait)
 
-    async def request_of(self, job_id: str) -> str:
-        request = await asyncio.to_thread(self._store.request_of, job_id)
+    async def request_of(self, job: Job) -> str:
+        request = await _off_loop(self._store.request_of, job)
         if request is None:
             raise _no_such_job()
         return request
 
-    async def page(self, limit: int, before: str | None, state: JobState | None) -> list[Job]:
-        return await asyncio.to_thread(self._store.page, limit, before, state)
+    async def page(
+        self, owner: str, limit: int, before: str | None, state: JobState | None
+    ) -> list[Job]:
+        return await _off_loop(self._store.page, owner, limit, before, state)
 
-    async def cancel(self, job_id: str) -> Job:
-        job = await asyncio.to_thread(self._store.cancel, job_id)
-        if job is None:
-            raise _no_such_job()
-        self._scheduler.stop(job_id)
-        self._wake(job_id, job)
+    async def cancel(self, owner: str, job_id: str) -> Job:
+        cancelled = await _about_job(self._store.cancel, owner, job_id)
+        job = await self._read(owner, job_id)
+        if cancelled:
+            self._scheduler.stop(job_id)
+            self._announce(job, None)
         return job
 
-    async def delete(self, job_id: str) -> None:
-        if not await asyncio.to_thread(self._store.delete, job_id):
+    async def delete(self, owner: str, job_id: str) -> None:
+        if not await _about_job(self._store.delete, owner, job_id):
             raise _no_such_job()
         self._scheduler.stop(job_id)
         self._wake(job_id, None)
 
-    def _add(self, job_id: str, kind: JobKind[Body], body: Body) -> Job:
-        plan = kind.plan(body)
-        settings = self._settings
-        if plan.work > settings.max_job_work:
-            raise invalid(
-                ("body",),
-                f"This job would fit {plan.work:,} observations, and the limit is "
-                f"{settings.max_job_work:,}. Ask for less, or raise LIFEMATH_MAX_JOB_WORK.",
-            )
-        job = Job(job_id, kind.name, plan.work, created_at=time.time())
+    def _count_unfinished(self) -> dict[JobState, int] | None:
+        with suppress(SQLAlchemyError):
+            if self._store.storage.takes_writes():
+                return self._store.count_unfinished()
+        return None
+
+    def _add(
+        self, owner: str, job_id: str, kind: JobKind[Body], body: Body, sent: Recording | None
+    ) -> Job:
+        ticket = sent.ticket() if sent else None
         try:
-            return self._scheduler.add(job, body.model_dump_json(), plan, settings.max_queued_jobs)
+            if ticket and (first := self._store.find(owner, ticket)):
+                return first
+            plan = kind.plan(body)
+            self._check_work(plan.work)
+            job = Job(job_id, kind.name, lane_of(kind.name, plan.work), time.time(), owner)
+            return self._scheduler.add(job, body.model_dump_json(), plan, ticket)
+        except KeyReusedError:
+            raise reused_key() from None
         except QueueFullError:
             detail = (
-                f"{settings.max_queued_jobs:,} jobs are already queued or running. "
+                f"{self._settings.max_queued_jobs:,} jobs are already queued or running. "
                 "Try again shortly, or raise LIFEMATH_MAX_QUEUED_JOBS."
             )
             raise ProblemError(429, detail, headers={"Retry-After": "1"}) from None
 
-    async def _read(self, job_id: str) -> Job:
-        job = await asyncio.to_thread(self._store.get, job_id)
+    def _check_work(self, work: int) -> None:
+        if work > (limit := self._settings.max_job_work):
+            raise invalid(
+                ("body",),
+                f"This job would fit {work:,} observations, and the limit is {limit:,}. "
+                "Ask for less, or raise LIFEMATH_MAX_JOB_WORK.",
+            )
+
+    async def _read(self, owner: str, job_id: str) -> Job:
+        job = await _about_job(self._store.get, owner, job_id)
         if job is None:
             raise _no_such_job()
         return job
@@ -107,7 +154,12 @@ class JobManager:
         deadline = self._loop.time() + seconds
         while not (job.finished or self._dismissed) and (left := deadline - self._loop.time()) > 0:
             await asyncio.wait([waiter], timeout=min(left, _POLL_SECONDS))
-            job = (waiter.result() if waiter.done() else None) or await self._read(job.id)
+            try:
+                job = (waiter.done() and waiter.result()) or await self._read(job.owner, job.id)
+            except SQLAlchemyError:
+                # The job is stored, so its client must get its id rather than a 503.
+                if waiter.done():
+                    break
         return job
 
     @contextmanager
@@ -123,13 +175,30 @@ class JobManager:
             if not waiters:
                 del self._waiters[job_id]
 
-    def _announce(self, job: Job) -> None:
+    def _announce(self, job: Job, fit_status: str | None) -> None:
+        self._metrics.count_job(job, fit_status)
+        fields = {"job_id": job.id, "kind": job.kind, "state": job.state, "attempts": job.attempts}
+        logger.info("Job ended", extra={"fields": fields})
         self._loop.call_soon_threadsafe(self._wake, job.id, job)
 
     def _wake(self, job_id: str, job: Job | None) -> None:
         for waiter in self._waiters.get(job_id, ()):
             if not waiter.done():
                 waiter.set_result(job)
+
+
+async def _off_loop(call: Callable[..., T], *arguments: object) -> T:
+    try:
+        async with asyncio.timeout(_ANSWER_SECONDS):
+            return await asyncio.to_thread(call, *arguments)
+    except TimeoutError:
+        raise DatabaseTimeoutError from None
+
+
+async def _about_job(call: Callable[[str, str], T], owner: str, job_id: str) -> T:
+    if not is_job_id(job_id):  # PostgreSQL would refuse some text outright
+        raise _no_such_job()
+    return await _off_loop(call, owner, job_id)
 
 
 def _no_such_job() -> ProblemError:

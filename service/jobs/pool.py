@@ -3,80 +3,65 @@
 import logging
 import multiprocessing
 import pickle
-import queue
 import threading
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from functools import partial
+import time
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import Any, ParamSpec, TypeVar
 
 from service.jobs import worker
+from service.jobs.backend import Task, WorkerLostError
+from service.jobs.lanes import FairQueue
 
 logger = logging.getLogger(__name__)
 
-P = ParamSpec("P")
-T = TypeVar("T")
-
 _RESTART_SECONDS = 1.0
-_Queue = queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]
 
 
-class WorkerLostError(Exception):
-    """The process that ran a task ended before it answered."""
-
-
-class WorkerPool(Executor):
-    """Runs tasks first come, first served, on `size` slots of one process each."""
+class WorkerPool:
+    """The `Backend` that has `size` slots of one process each."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
-        self._tasks: _Queue = queue.SimpleQueue()
+        self.size = self.window = size
+        self._tasks = FairQueue[Task]()
         self._slots = [_Slot(self._tasks) for _ in range(size)]
 
     @property
     def warm(self) -> bool:
         return all(slot.warmed for slot in self._slots)
 
-    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
-        future: Future[T] = Future()
-        self._tasks.put((future, partial(fn, *args, **kwargs)))
-        return future
+    def submit(self, task: Task) -> None:
+        self._tasks.put(task.lane, task)
 
-    def abort(self, future: Future[Any]) -> None:
-        """Drop a task, killing its process if it has begun."""
-        if not future.cancel():
+    def abort(self, task: Task) -> None:
+        if not task.future.cancel():
             for slot in self._slots:
-                slot.abort(future)
+                slot.abort(task)
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Kill the workers. Tasks are pure, so nothing is lost that cannot be run again."""
+    def close(self) -> None:
         for slot in self._slots:
             slot.close()
-        for _ in self._slots:
-            self._tasks.put(None)
-        for slot in self._slots if wait else ():
+        self._tasks.close()
+        for slot in self._slots:
             slot.thread.join()
 
 
 class _Slot:
     """A thread that keeps one process alive, and feeds it one task at a time."""
 
-    def __init__(self, tasks: _Queue) -> None:
+    def __init__(self, tasks: FairQueue[Task]) -> None:
         self.warmed = False
         self._tasks = tasks
         self._lock = threading.Lock()
         self._closed = threading.Event()
         self._process: BaseProcess | None = None
-        self._current: Future[Any] | None = None
+        self._current: Task | None = None
         self._killed = False
         self.thread = threading.Thread(target=self._keep_alive, name="slot", daemon=True)
         self.thread.start()
 
-    def abort(self, future: Future[Any]) -> None:
+    def abort(self, task: Task) -> None:
         with self._lock:
-            if self._current is future:
+            if self._current is task:
                 self._kill()
 
     def close(self) -> None:
@@ -121,29 +106,35 @@ class _Slot:
                 process.join()
 
     def _feed(self, connection: Connection, process: BaseProcess) -> None:
-        while not self._killed and (item := self._tasks.get()) is not None:
+        while not self._killed:
+            task = self._tasks.get(_RESTART_SECONDS)
             if not process.is_alive():  # it died idle, through no fault of this task
-                self._tasks.put(item)
+                if task is not None:
+                    self._tasks.put(task.lane, task)
                 return
-            future, task = item
-            with self._lock:
-                if not future.set_running_or_notify_cancel():
-                    continue
-                self._current = future
-            succeeded, value = self._exchange(connection, task)
-            with self._lock:
-                self._current = None
-            if succeeded:
-                future.set_result(value)
-            else:
-                future.set_exception(value)
-            del item, future, task, value  # an idle slot should not hold on to a large sample
+            if task is not None:
+                self._run(connection, task)
+            del task  # an idle slot should not hold on to a large sample
 
-    def _exchange(self, connection: Connection, task: Callable[[], Any]) -> tuple[bool, Any]:
+    def _run(self, connection: Connection, task: Task) -> None:
+        with self._lock:
+            if not task.future.set_running_or_notify_cancel():
+                return
+            self._current = task
+        began = time.monotonic()
+        outcome = self._exchange(connection, task)
+        self._tasks.charge(task.lane, time.monotonic() - began)
+        with self._lock:
+            self._current = None
+        task.settle(outcome)
+
+    def _exchange(self, connection: Connection, task: Task) -> worker.Outcome:
         try:
-            connection.send_bytes(pickle.dumps(task))
+            connection.send_bytes(pickle.dumps(task.call))
             succeeded, value = pickle.loads(connection.recv_bytes())
         except (EOFError, OSError):
+            if not self._killed:
+                logger.warning("A worker died during a task, and is being replaced")
             self._killed = True
             return False, WorkerLostError()
         except Exception as error:  # noqa: BLE001 - what cannot be pickled fails its task alone

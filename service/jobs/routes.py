@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from service.jobs.job import JobState
+from service.jobs.job import JOB_ID_PATTERN, JobState
 from service.jobs.schemas import JobId, JobPage, JobSummary, summary_of
 from service.problems import documented
 from service.routing import feature_router
-from service.state import state_of
+from service.state import owner_of, state_of
 from service.wire import json_response
 
 router = feature_router("jobs", "/v1/jobs")
@@ -19,12 +19,12 @@ async def list_jobs(
     request: Request,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
     cursor: Annotated[
-        str | None, Query(pattern="^[0-9a-f]{32}$", description="The last page's `next_cursor`.")
+        str | None, Query(pattern=JOB_ID_PATTERN, description="The last page's `next_cursor`.")
     ] = None,
     state: JobState | None = None,
 ) -> Response:
     """Newest first, without their results."""
-    jobs = await state_of(request)["jobs"].page(limit + 1, cursor, state)
+    jobs = await state_of(request)["jobs"].page(owner_of(request), limit + 1, cursor, state)
     next_cursor = jobs[limit - 1].id if len(jobs) > limit else None
     return json_response(
         {"jobs": [summary_of(job) for job in jobs[:limit]], "next_cursor": next_cursor}
@@ -34,7 +34,8 @@ async def list_jobs(
 @router.get("/{id}", response_model=JobSummary, responses=documented(404), summary="Read a job")
 async def get_job(request: Request, job_id: JobId) -> Response:
     """The state and progress alone. The result is at the job's `Location`."""
-    return json_response(summary_of(await state_of(request)["jobs"].get(job_id)))
+    job = await state_of(request)["jobs"].get(owner_of(request), job_id)
+    return json_response(summary_of(job))
 
 
 @router.post(
@@ -42,10 +43,11 @@ async def get_job(request: Request, job_id: JobId) -> Response:
 )
 async def cancel_job(request: Request, job_id: JobId) -> Response:
     """Stops the job and frees its workers. A job that has already ended stays as it is."""
-    return json_response(summary_of(await state_of(request)["jobs"].cancel(job_id)))
+    job = await state_of(request)["jobs"].cancel(owner_of(request), job_id)
+    return json_response(summary_of(job))
 
 
 @router.delete("/{id}", status_code=204, responses=documented(404), summary="Delete a job")
 async def delete_job(request: Request, job_id: JobId) -> None:
     """Removes the job with its data and result, stopping it if it has not ended."""
-    await state_of(request)["jobs"].delete(job_id)
+    await state_of(request)["jobs"].delete(owner_of(request), job_id)

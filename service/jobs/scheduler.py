@@ -1,4 +1,4 @@
-"""Claims jobs, runs each in a thread of its own, and keeps their leases alive."""
+"""Claims jobs, runs each in a thread of its own, keeps their leases alive, and removes old ones."""
 
 import logging
 import threading
@@ -7,63 +7,67 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from sqlalchemy.exc import SQLAlchemyError
-
-from lifemath.errors import InputError
 from lifemath.tasks import Plan
-from service.handlers import as_problem
+from service.jobs.attempt import Attempt
+from service.jobs.backend import Backend
+from service.jobs.engine import is_outage
+from service.jobs.idempotency import Ticket
 from service.jobs.job import Job, JobKind
-from service.jobs.pool import WorkerLostError, WorkerPool
-from service.jobs.runner import MAX_ATTEMPTS, StoppedError, TaskRunner
+from service.jobs.lanes import Vacancies
+from service.jobs.runner import TaskRunner
 from service.jobs.store import JobStore
-from service.problems import ProblemError
-from service.wire import encode
+from service.settings import Settings
 
 logger = logging.getLogger(__name__)
 
-# More jobs run than there are workers, so that a short one gets in among the long ones.
-_RUNNING_PER_WORKER = 4
-_TICKS_PER_LEASE = 30
+# Also how soon progress shows, and how soon another replica's cancellation takes effect.
+_LONGEST_TICK_SECONDS = 0.5
+_FEWEST_TICKS_PER_LEASE = 10
+_PURGE_BATCH = 20
+_SECONDS_PER_DAY = 86_400
 
 
 class Scheduler:
     def __init__(
         self,
         store: JobStore,
-        pool: WorkerPool,
+        backend: Backend,
         kinds: Iterable[JobKind[Any]],
-        on_finish: Callable[[Job], None],
+        settings: Settings,
+        on_finish: Callable[[Job, str | None], None],
     ) -> None:
         self._store = store
-        self._pool = pool
+        self._backend = backend
         self._kinds = {kind.name: kind for kind in kinds}
+        self._settings = settings
         self._on_finish = on_finish
-        capacity = _RUNNING_PER_WORKER * pool.size
-        self._vacancies = threading.Semaphore(capacity)
-        self._threads = ThreadPoolExecutor(capacity, "job")
+        self._tick = min(_LONGEST_TICK_SECONDS, settings.lease_seconds / _FEWEST_TICKS_PER_LEASE)
+        self._vacancies = Vacancies(self._kinds)
+        self._threads = ThreadPoolExecutor(self._vacancies.most, "job")
         self._running: dict[Job, TaskRunner] = {}
-        self._backlog = False  # whether older jobs may be queued
+        self._backlog: set[str] = set()  # the lanes in which older jobs may be queued
         self._closing = False
         self._wake = threading.Event()
-        self._wake.set()
         self._keeper = threading.Thread(target=self._keep, name="scheduler", daemon=True)
         self._keeper.start()
 
-    def add(self, job: Job, request: str, plan: Plan[Any], max_unfinished: int) -> Job:
+    def add(self, job: Job, request: str, plan: Plan[Any], ticket: Ticket | None = None) -> Job:
         """Commit a job, and start it at once if it need not queue."""
-        start_now = not self._backlog and self._vacancies.acquire(blocking=False)
+        lane = job.lane
+        start_now = lane not in self._backlog and self._vacancies.take(lane, self._backend.size)
+        is_new = False
         try:
-            job = self._store.add(job, request, claimed=start_now, max_unfinished=max_unfinished)
-        except BaseException:
-            if start_now:
-                self._vacancies.release()
-            raise
-        if start_now:
-            self._start(job, plan)
-        else:
-            self._backlog = True
+            stored = self._store.add(job, request, ticket, claimed=start_now)
+            is_new = stored.id == job.id
+        finally:
+            if start_now and not is_new:
+                self._vacancies.give_back(lane)
+        if is_new and start_now:
+            self._start(stored, plan)
+        elif is_new:
+            self._backlog.add(lane)
             self._wake.set()
-        return job
+        return stored
 
     def stop(self, job_id: str) -> None:
         """Free the workers of a job that was cancelled or deleted."""
@@ -72,7 +76,7 @@ class Scheduler:
                 runner.stop()
 
     def close(self) -> None:
-        """Put the running jobs back in the queue, for the next start."""
+        """Put the running jobs back in the queue, for another replica or the next start."""
         self._closing = True
         self._wake.set()
         self._keeper.join()
@@ -81,87 +85,74 @@ class Scheduler:
         self._threads.shutdown()
 
     def _keep(self) -> None:
-        tick = self._store.lease_seconds / _TICKS_PER_LEASE
-        renewed_at = time.monotonic()
-        while True:
-            self._wake.wait(max(0.0, renewed_at + tick - time.monotonic()))
-            self._wake.clear()
-            if self._closing:
-                return
+        next_tick = time.monotonic()
+        while not self._closing:
             try:
-                if time.monotonic() >= renewed_at + tick:
-                    renewed_at = time.monotonic()
+                if time.monotonic() >= next_tick:
+                    next_tick = time.monotonic() + self._tick
+                    self._store.storage.recover()
                     self._renew_leases()
-                self._fill_vacancies(until=renewed_at + tick)
-            except SQLAlchemyError as error:
-                logger.error("The database failed, and will be tried again: %s", error)
+                    self._purge(until=time.monotonic() + self._tick / 5)
+                self._fill_vacancies(until=next_tick)
+            except Exception as error:
+                if not is_outage(error):  # which the storage logs, once
+                    logger.exception("The scheduler failed, and will try again")
+                # Leases are renewed before the next claim, or we would take over our own jobs.
+                time.sleep(max(0.0, next_tick - time.monotonic()))
+                continue
+            self._wake.wait(max(0.0, next_tick - time.monotonic()))
+            self._wake.clear()
 
     def _renew_leases(self) -> None:
         if running := self._running.copy():
             for lost in self._store.renew({job: run.progress for job, run in running.items()}):
                 running[lost].stop()
 
-    def _fill_vacancies(self, until: float) -> None:
-        while not self._closing and self._vacancies.acquire(blocking=False):
-            job = None
-            try:
-                job = self._store.claim()
-            finally:
-                self._backlog = job is not None
-                if job is None:
-                    self._vacancies.release()
-            if job is None:
+    def _purge(self, until: float) -> None:
+        cutoff = time.time() - self._settings.retention_days * _SECONDS_PER_DAY
+        while self._store.purge(cutoff, _PURGE_BATCH) == _PURGE_BATCH:
+            if time.monotonic() >= until:
                 return
-            self._start(job, None)
+
+    def _fill_vacancies(self, until: float) -> None:
+        while not self._closing and (lanes := self._vacancies.open_lanes(self._backend.size)):
+            job = self._store.next_claimable(lanes)
+            if job is None:
+                self._backlog.difference_update(lanes)
+                return
+            self._backlog.add(job.lane)
+            if self._vacancies.take(job.lane, self._backend.size):
+                self._claim(job)
             if time.monotonic() >= until:  # a long queue must not keep leases from renewal
                 return
 
-    def _start(self, job: Job, plan: Plan[Any] | None) -> None:
-        runner = self._running[job] = TaskRunner(self._pool)
-        self._threads.submit(self._attempt, job, plan, runner)
-
-    def _attempt(self, job: Job, plan: Plan[Any] | None, runner: TaskRunner) -> None:
+    def _claim(self, job: Job) -> None:
+        claimed = None
         try:
-            if finished := self._run(job, plan, runner):
-                self._on_finish(finished)
-        except SQLAlchemyError as error:
-            logger.error("Job %s will run again when its lease ends: %s", job.id, error)
+            claimed = self._store.claim(job)
+        finally:
+            if claimed is None:
+                self._vacancies.give_back(job.lane)
+        if claimed is not None:
+            if job.state == "running":
+                logger.warning("Took over an abandoned job", extra={"fields": {"job_id": job.id}})
+            self._start(claimed, None)
+
+    def _start(self, job: Job, plan: Plan[Any] | None) -> None:
+        seconds = self._settings.max_job_seconds
+        runner = self._running[job] = TaskRunner(self._backend, job.lane, seconds)
+        attempt = Attempt(job, self._kinds[job.kind], self._store, runner, seconds)
+        self._threads.submit(self._run, attempt, plan)
+
+    def _run(self, attempt: Attempt, plan: Plan[Any] | None) -> None:
+        job = attempt.job
+        try:
+            if finished := attempt.run(plan):
+                self._on_finish(finished, attempt.fit_status)
+        except Exception:
+            logger.exception("A job will run again", extra={"fields": {"job_id": job.id}})
         finally:
             del self._running[job]
-            self._vacancies.release()
-            if self._backlog:
+            self._vacancies.give_back(job.lane)
+            if job.lane in self._backlog:
                 self._wake.set()
-
-    def _run(self, job: Job, plan: Plan[Any] | None, runner: TaskRunner) -> Job | None:
-        try:
-            if job.attempts > MAX_ATTEMPTS:
-                raise WorkerLostError
-            result = encode((plan or self._plan_again(job)).run(runner))
-        except StoppedError:
-            self._store.release(job)
-            return None
-        except SQLAlchemyError:
-            raise
-        except Exception as error:  # noqa: BLE001 - whatever went wrong, the job must end
-            problem = _failure(job, error).document()
-            return self._store.finish(job, error=encode(problem).decode())
-        return self._store.finish(job, result=result.decode())
-
-    def _plan_again(self, job: Job) -> Plan[Any]:
-        request = self._store.request_of(job.id)
-        if request is None:
-            raise StoppedError
-        kind = self._kinds[job.kind]
-        return kind.plan(kind.request_type.model_validate_json(request))
-
-
-def _failure(job: Job, error: Exception) -> ProblemError:
-    if isinstance(error, WorkerLostError):
-        return ProblemError(
-            500,
-            f"The process running this job died {MAX_ATTEMPTS} times, perhaps for lack of "
-            "memory. Send less data, or give the service more memory.",
-        )
-    if not isinstance(error, InputError):
-        logger.error("Job %s failed", job.id, exc_info=error)
-    return as_problem(error)

@@ -1,43 +1,57 @@
-"""Every read and write of the jobs. Each method is one transaction."""
+"""Every read and write of the jobs."""
 
 import dataclasses
 import secrets
-import threading
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
 from service.jobs.database import job_requests, jobs
+from service.jobs.engine import Now, take_turn
+from service.jobs.idempotency import Ticket
 from service.jobs.job import UNFINISHED, Job, JobState
-
-LEASE_SECONDS = 15.0
+from service.jobs.storage import Storage
 
 _COLUMNS = [jobs.c[field.name] for field in dataclasses.fields(Job)]
-_NO_LEASE = {"lease": None, "lease_expires_at": None}
 _IS_UNFINISHED = sa.or_(*(jobs.c.state == state for state in UNFINISHED))
+_IS_THIS = jobs.c.id == sa.bindparam("job_id")
+_IS_ASKERS = jobs.c.owner == sa.bindparam("asker")
+_NEW_EXPIRY = {"lease_expires_at": Now() + sa.bindparam("lease_seconds", type_=sa.Double)}
 
 # Built once: making a statement costs more than running it.
-_INSERT_JOB = jobs.insert()
+_INSERT_JOB = jobs.insert().values(_NEW_EXPIRY)
 _INSERT_REQUEST = job_requests.insert()
 _COUNT_UNFINISHED = sa.select(sa.func.count()).where(_IS_UNFINISHED)
-_SELECT_JOB = sa.select(*_COLUMNS).where(jobs.c.id == sa.bindparam("job_id"))
+_COUNT_BY_STATE = (
+    sa.select(jobs.c.state, sa.func.count()).where(_IS_UNFINISHED).group_by(jobs.c.state)
+)
+_SELECT_JOB = sa.select(*_COLUMNS).where(_IS_THIS, _IS_ASKERS)
+_SELECT_BY_KEY = sa.select(jobs.c.request_digest, *_COLUMNS).where(
+    _IS_ASKERS, jobs.c.idempotency_key == sa.bindparam("key")
+)
 _SELECT_REQUEST = sa.select(job_requests.c.request).where(
     job_requests.c.job_id == sa.bindparam("job_id")
 )
-_UPDATE_IF_HELD = jobs.update().where(
-    jobs.c.id == sa.bindparam("job_id"), jobs.c.lease == sa.bindparam("held")
-)
-_IS_ABANDONED = sa.and_(jobs.c.state == "running", jobs.c.lease_expires_at < sa.bindparam("now"))
+_UPDATE_IF_HELD = jobs.update().where(_IS_THIS, jobs.c.lease == sa.bindparam("held"))
+_RENEW_IF_HELD = _UPDATE_IF_HELD.values(_NEW_EXPIRY)
+_CANCEL = jobs.update().where(_IS_THIS, _IS_ASKERS, _IS_UNFINISHED)
+_DELETE = jobs.delete().where(_IS_THIS, _IS_ASKERS)
+
+_IS_ABANDONED = sa.and_(jobs.c.state == "running", jobs.c.lease_expires_at < Now())
 _IS_QUEUED = jobs.c.state == "queued"
 _SELECT_CLAIMABLE = [
-    sa.select(*_COLUMNS).where(condition).order_by(jobs.c.id).limit(1)
+    sa.select(*_COLUMNS)
+    .where(condition, jobs.c.lane.in_(sa.bindparam("lanes", expanding=True)))
+    .order_by(jobs.c.id)
+    .limit(1)
     for condition in (_IS_ABANDONED, _IS_QUEUED)
 ]
-_UPDATE_IF_CLAIMABLE = jobs.update().where(
-    jobs.c.id == sa.bindparam("job_id"), sa.or_(_IS_ABANDONED, _IS_QUEUED)
+_CLAIM = (
+    jobs.update()
+    .where(_IS_THIS, jobs.c.attempts == sa.bindparam("seen"), sa.or_(_IS_ABANDONED, _IS_QUEUED))
+    .values(_NEW_EXPIRY)
 )
 
 
@@ -45,70 +59,88 @@ class QueueFullError(Exception):
     """As many jobs as the service allows are already unfinished."""
 
 
+class KeyReusedError(Exception):
+    """The idempotency key belongs to a different request."""
+
+
 class JobStore:
-    def __init__(self, engine: sa.Engine, lease_seconds: float = LEASE_SECONDS) -> None:
-        self._engine = engine
-        self.lease_seconds = lease_seconds
-        # SQLite has one writer, and makes the others sleep and retry. A lock hands over at once.
-        self._writer = threading.Lock()
+    def __init__(self, storage: Storage, lease_seconds: float, max_unfinished: int) -> None:
+        self.storage = storage
+        self._lease = {"lease_seconds": lease_seconds}
+        self._max_unfinished = max_unfinished
 
-    def close(self) -> None:
-        self._engine.dispose()
+    def add(self, job: Job, request: str, ticket: Ticket | None = None, *, claimed: bool) -> Job:
+        """Store a new job, or return the one that already has this ticket.
 
-    def add(self, job: Job, request: str, *, claimed: bool, max_unfinished: int) -> Job:
-        """Store a new job. Claiming it in the same commit saves a second one."""
+        Claiming it in the same commit saves a second one.
+        """
         if claimed:
-            job = dataclasses.replace(job, **self._claim_of(job))
-        with self._writing() as connection:
-            if connection.execute(_COUNT_UNFINISHED).scalar_one() >= max_unfinished:
+            job = dataclasses.replace(job, **_claim_of(job))
+        row = {**vars(job), **self._lease}
+        with self.storage.writing() as connection:
+            take_turn(connection)
+            if ticket is not None:
+                if first := _find_by_ticket(connection, job.owner, ticket):
+                    return first
+                row |= {"idempotency_key": ticket.key, "request_digest": ticket.digest}
+            if connection.execute(_COUNT_UNFINISHED).scalar_one() >= self._max_unfinished:
                 raise QueueFullError
-            connection.execute(_INSERT_JOB, vars(job))
+            connection.execute(_INSERT_JOB, row)
             connection.execute(_INSERT_REQUEST, {"job_id": job.id, "request": request})
         return job
 
-    def get(self, job_id: str) -> Job | None:
-        with self._engine.connect() as connection:
-            row = connection.execute(_SELECT_JOB, {"job_id": job_id}).first()
+    def find(self, owner: str, ticket: Ticket) -> Job | None:
+        with self.storage.reading() as connection:
+            return _find_by_ticket(connection, owner, ticket)
+
+    def get(self, owner: str, job_id: str) -> Job | None:
+        with self.storage.reading() as connection:
+            row = connection.execute(_SELECT_JOB, {"job_id": job_id, "asker": owner}).first()
         return None if row is None else Job(*row)
 
-    def request_of(self, job_id: str) -> str | None:
-        with self._engine.connect() as connection:
-            request: str | None = connection.scalar(_SELECT_REQUEST, {"job_id": job_id})
+    def request_of(self, job: Job) -> str | None:
+        with self.storage.reading() as connection:
+            request: str | None = connection.scalar(_SELECT_REQUEST, {"job_id": job.id})
         return request
 
-    def page(self, limit: int, before: str | None, state: JobState | None) -> list[Job]:
+    def page(self, owner: str, limit: int, before: str | None, state: JobState | None) -> list[Job]:
         """The newest jobs older than `before`, without their results."""
         columns = [column for column in _COLUMNS if column is not jobs.c.result]
-        query = sa.select(*columns).order_by(jobs.c.id.desc()).limit(limit)
+        query = sa.select(*columns).where(_IS_ASKERS).order_by(jobs.c.id.desc()).limit(limit)
         if before is not None:
             query = query.where(jobs.c.id < before)
         if state is not None:
             query = query.where(jobs.c.state == state)
-        with self._engine.connect() as connection:
-            return [Job(**row) for row in connection.execute(query).mappings()]
+        with self.storage.reading() as connection:
+            return [Job(**row) for row in connection.execute(query, {"asker": owner}).mappings()]
 
-    def claim(self) -> Job | None:
-        """Take the lease of a job whose runner has died, or else of the oldest queued one."""
-        now = {"now": time.time()}
-        with self._writing() as connection:
+    def count_unfinished(self) -> dict[JobState, int]:
+        with self.storage.reading() as connection:
+            return {row[0]: row[1] for row in connection.execute(_COUNT_BY_STATE)}
+
+    def next_claimable(self, lanes: Sequence[str]) -> Job | None:
+        """A job whose runner has died, or else the oldest queued one."""
+        with self.storage.reading() as connection:
             for query in _SELECT_CLAIMABLE:
-                while (row := connection.execute(query, now).first()) is not None:
-                    job = Job(*row)
-                    claim = self._claim_of(job)
-                    values = {"job_id": job.id, **now, **claim}
-                    # No row changes if another process claimed it first.
-                    if connection.execute(_UPDATE_IF_CLAIMABLE, values).rowcount:
-                        return dataclasses.replace(job, **claim)
+                if (row := connection.execute(query, {"lanes": lanes}).first()) is not None:
+                    return Job(*row)
         return None
+
+    def claim(self, job: Job) -> Job | None:
+        """Take the job's lease, unless another process was quicker."""
+        claim = _claim_of(job)
+        values = {"job_id": job.id, "seen": job.attempts, **self._lease, **claim}
+        return dataclasses.replace(job, **claim) if self._change(_CLAIM, values) else None
 
     def renew(self, progress: Mapping[Job, float]) -> list[Job]:
         """Extend these jobs' leases and note their progress. Returns those no longer held."""
-        expiry = time.time() + self.lease_seconds
-        with self._writing() as connection:
+        with self.storage.writing() as connection:
             return [
                 job
                 for job, done in progress.items()
-                if not _update_if_held(connection, job, progress=done, lease_expires_at=expiry)
+                if not connection.execute(
+                    _RENEW_IF_HELD, {**_holding(job), **self._lease, "progress": done}
+                ).rowcount
             ]
 
     def finish(
@@ -120,47 +152,56 @@ class JobStore:
             if error is None
             else {"state": "failed", "error": error}
         )
-        outcome |= {"finished_at": time.time(), **_NO_LEASE}
-        with self._writing() as connection:
-            held = _update_if_held(connection, job, **outcome)
+        outcome |= {"finished_at": time.time(), "lease": None}
+        held = self._change(_UPDATE_IF_HELD, _holding(job) | outcome)
         return dataclasses.replace(job, **outcome) if held else None
 
     def release(self, job: Job) -> None:
         """Put a job back in the queue, without counting the attempt against it."""
-        fresh = {"state": "queued", "progress": 0.0, "started_at": None, **_NO_LEASE}
-        with self._writing() as connection:
-            _update_if_held(connection, job, attempts=job.attempts - 1, **fresh)
+        fresh = {"state": "queued", "progress": 0.0, "started_at": None, "lease": None}
+        self._change(_UPDATE_IF_HELD, {**_holding(job), **fresh, "attempts": job.attempts - 1})
 
-    def cancel(self, job_id: str) -> Job | None:
-        """Cancel a job unless it has ended, and return it as it now is."""
-        statement = jobs.update().where(jobs.c.id == job_id, _IS_UNFINISHED)
-        with self._writing() as connection:
-            connection.execute(
-                statement, {"state": "cancelled", "finished_at": time.time(), **_NO_LEASE}
-            )
-        return self.get(job_id)
+    def cancel(self, owner: str, job_id: str) -> bool:
+        """Whether there was such a job that had not ended."""
+        ended = {"state": "cancelled", "finished_at": time.time(), "lease": None}
+        return self._change(_CANCEL, {"job_id": job_id, "asker": owner, **ended})
 
-    def delete(self, job_id: str) -> bool:
-        with self._writing() as connection:
-            return connection.execute(jobs.delete().where(jobs.c.id == job_id)).rowcount > 0
+    def delete(self, owner: str, job_id: str) -> bool:
+        return self._change(_DELETE, {"job_id": job_id, "asker": owner})
 
-    def _claim_of(self, job: Job) -> dict[str, Any]:
-        now = time.time()
-        return {
-            "state": "running",
-            "progress": 0.0,
-            "attempts": job.attempts + 1,
-            "lease": secrets.token_hex(8),
-            "lease_expires_at": now + self.lease_seconds,
-            "started_at": now,
-        }
+    def purge(self, ended_before: float, most: int) -> int:
+        """Delete some of the jobs that are past keeping, and say how many were found."""
+        query = sa.select(jobs.c.id).where(jobs.c.finished_at < ended_before).limit(most)
+        with self.storage.reading() as connection:
+            expired = connection.scalars(query).all()
+        if expired:
+            self._change(jobs.delete().where(jobs.c.id.in_(expired)), {})
+        return len(expired)
 
-    @contextmanager
-    def _writing(self) -> Iterator[sa.Connection]:
-        with self._writer, self._engine.begin() as connection:
-            yield connection
+    def _change(self, statement: sa.Executable, values: Mapping[str, Any]) -> bool:
+        with self.storage.writing() as connection:
+            return connection.execute(statement, values).rowcount > 0
 
 
-def _update_if_held(connection: sa.Connection, job: Job, **values: Any) -> bool:
-    values |= {"job_id": job.id, "held": job.lease}
-    return connection.execute(_UPDATE_IF_HELD, values).rowcount > 0
+def _claim_of(job: Job) -> dict[str, Any]:
+    return {
+        "state": "running",
+        "progress": 0.0,
+        "attempts": job.attempts + 1,
+        "lease": secrets.token_hex(8),
+        "started_at": time.time(),
+    }
+
+
+def _holding(job: Job) -> dict[str, Any]:
+    return {"job_id": job.id, "held": job.lease}
+
+
+def _find_by_ticket(connection: sa.Connection, owner: str, ticket: Ticket) -> Job | None:
+    row = connection.execute(_SELECT_BY_KEY, {"asker": owner, "key": ticket.key}).first()
+    if row is None:
+        return None
+    digest, *fields = row
+    if digest != ticket.digest:
+        raise KeyReusedError
+    return Job(*fields)

@@ -4,10 +4,16 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import traceback
+import warnings
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from typing import Any
+
+Outcome = tuple[bool, Any]
+"""Whether a task succeeded, and its value or its error."""
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -17,26 +23,55 @@ _THREAD_LIMITS = (
 )
 
 
+class TaskError(Exception):
+    """A task failed by a fault of ours. This holds the `describe` of the cause."""
+
+
 def serve(connection: Connection) -> None:
-    """Announce readiness, then answer each pickled task with (succeeded, value or error)."""
+    """Announce readiness, then answer each task."""
     # BLAS reads these once, as it loads. The workers already fill the CPUs between them.
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     # Ctrl-C reaches the whole process group, and the parent decides what happens to the jobs.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if not sys.warnoptions:  # a warning could quote the data, in the midst of the JSON log
+        warnings.simplefilter("ignore")
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _warm_up()
     with suppress(EOFError, OSError):
         connection.send_bytes(b"")
         while True:
-            connection.send_bytes(_run(connection.recv_bytes()))
+            connection.send_bytes(run(connection.recv_bytes()))
 
 
-def _run(task: bytes) -> bytes:
+def run(task: bytes) -> bytes:
+    """Turn a pickled task into its pickled `Outcome`."""
+    from lifemath.errors import InputError
+
     try:
         return pickle.dumps((True, pickle.loads(task)()))
-    except Exception as error:  # noqa: BLE001 - raised again in the parent
-        error.add_note(f"In the worker:\n{traceback.format_exc()}")
+    except InputError as error:
         return pickle.dumps((False, error))
+    except MemoryError:
+        return pickle.dumps((False, MemoryError()))
+    except Exception as error:  # noqa: BLE001 - raised again in the service
+        return pickle.dumps((False, TaskError(*describe(error))))
+
+
+def describe(error: BaseException) -> list[str]:
+    """The type and frames of an error and of its causes. Their messages could quote the data."""
+    lines: list[str] = []
+    seen: list[BaseException] = []
+    cause: BaseException | None = error
+    while cause is not None and cause not in seen:
+        seen.append(cause)
+        if isinstance(cause, TaskError):
+            lines += cause.args
+        else:
+            lines.append(f"{type(cause).__module__}.{type(cause).__qualname__}")
+            frames = reversed(traceback.extract_tb(cause.__traceback__))
+            lines += (f"{frame.filename}:{frame.lineno} in {frame.name}" for frame in frames)
+        cause = cause.__cause__ or cause.__context__
+    return lines
 
 
 def _exit_with_parent() -> None:
