@@ -26,6 +26,8 @@ from service.jobs.store import JobStore
 from service.metrics import Metrics
 from service.observer import Observer
 from service.openapi import METADATA, complete_description
+from service.plots import routes as plots
+from service.reports import routes as reports
 from service.settings import Settings
 from service.simulations import routes as simulations
 from service.state import State
@@ -45,6 +47,8 @@ _FEATURES = (
     predictions,
     comparisons,
     simulations,
+    plots,
+    reports,
     copulas,
     copula_fits,
     jobs,

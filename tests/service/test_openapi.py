@@ -24,8 +24,10 @@ def example_body(operation):
 def check_against_schema(operation, response):
     declared = operation["responses"][str(response.status_code)]
     if response.content:
-        schema = declared["content"][response.headers["content-type"]]["schema"]
-        jsonschema_rs.validate({**schema, "components": closed_components()}, response.json())
+        media_type = response.headers["content-type"].partition(";")[0]
+        schema = declared["content"][media_type]["schema"]
+        body = response.json() if media_type.endswith("json") else response.text
+        jsonschema_rs.validate({**schema, "components": closed_components()}, body)
 
 
 def closed_components():

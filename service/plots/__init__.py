@@ -1,0 +1,1 @@
+"""Plots of fits, samples, distributions and studies, as SVG or PNG."""

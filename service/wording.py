@@ -1,0 +1,72 @@
+"""Numbers, names and users' text as plots and reports write them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from lifemath.distributions.catalogue import find_family
+
+METHOD_NAMES = {
+    "mle": "maximum likelihood",
+    "mps": "maximum product of spacings",
+    "ols": "least squares",
+    "wls": "weighted least squares",
+    "cvm": "minimum Cramér–von Mises distance",
+    "ad": "minimum Anderson–Darling distance",
+    "rtad": "minimum right-tail Anderson–Darling distance",
+    "percentile": "least squares on percentiles",
+    "rank_regression": "rank regression",
+}
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# What XML cannot hold, and the marks that reorder the text around them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def plain(text: str | None) -> str:
+    """A user's text on one line, with nothing in it that is not for reading."""
+    return " ".join(_UNPRINTABLE.sub(" ", text or "").split())
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """At least `digits` significant digits, less any trailing zeros."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    mantissa, _, power = f"{value + 0.0:.{digits - 1}e}".partition("e")
+    if -4 <= int(power) < max(7, digits):
+        return _trimmed(f"{value + 0.0:,.{max(0, digits - 1 - int(power))}f}")
+    return times_ten_to(_trimmed(mantissa), int(power))
+
+
+def times_ten_to(mantissa: str, power: int) -> str:
+    return f"{mantissa}×10{str(power).translate(_SUPERSCRIPTS)}".removeprefix("1×")
+
+
+def _trimmed(text: str) -> str:
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def percent(share: float, digits: int = 3) -> str:
+    """Never rounded up to 100%."""
+    while share < 1 and number(100 * share, digits) == "100" and digits < 17:
+        digits += 1
+    return f"{number(100 * share, digits)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def settings(params: Mapping[str, float]) -> str:
+    """With spaces that keep each name on the line of its value."""
+    return ", ".join(f"{name}\u00a0=\u00a0{number(value)}" for name, value in params.items())
+
+
+def model_title(name: str) -> str:
+    return find_family(name).title
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
