@@ -31,7 +31,8 @@ export class Task {
       if (signal.aborted) return;
       const retry = button("Try again", () => this.run(work, remedies));
       const again = !REFUSED.includes(error.status) && el("div", { class: "row" }, retry);
-      fill(this.problems, notice("error", el("p", {}, error.message), remedies(error), again));
+      const offered = remedies(error);
+      fill(this.problems, notice("error", el("p", {}, error.message), offered, again));
     } finally {
       if (!signal.aborted) this.#dim(false);
     }

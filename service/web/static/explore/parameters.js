@@ -8,7 +8,8 @@ const STEPS = 200;
 function control(parameter, values, changed) {
   const { name } = parameter;
   const id = `parameter-${name}`;
-  const domain = parameter.domain.replaceAll("inf", "∞").replaceAll("-", "−");
+  const [own, generator] = name.split(".").reverse();
+  const domain = parameter.domain.replaceAll(`${generator}.`, "").replaceAll("inf", "∞").replaceAll("-", "−");
   const fault = el("p", { id: `${id}-fault`, role: "alert" });
   const field = el("input", { id, type: "number", step: "any", "aria-describedby": fault.id });
   const slider = el("input", { type: "range", min: 0, max: STEPS, "aria-label": `${name} slider` });
@@ -32,13 +33,14 @@ function control(parameter, values, changed) {
   field.addEventListener("input", () => {
     const value = field.valueAsNumber;
     if (!holds(parameter, value) || value > cap(parameter, values)) {
-      return complain(`${name} must be in ${domain}. The curves still use ${values[name]}.`);
+      return complain(`${own} must be in ${domain}. The curves still use ${values[name]}.`);
     }
     values[name] = value;
     path = track(parameter, value);
     changed();
   });
-  const label = el("label", { for: id }, name, el("span", { class: "quiet" }, ` in ${domain}`));
+  const aside = `${generator ? ` of ${generator.replaceAll("_", " ")},` : ""} in ${domain}`;
+  const label = el("label", { for: id }, own, el("span", { class: "quiet" }, aside));
   return { show, element: el("div", { class: "parameter" }, label, field, slider, fault) };
 }
 

@@ -3,8 +3,9 @@
 import { ApiError, call, callAndForget } from "../api.js";
 import { byId } from "../dom.js";
 import { Task } from "../task.js";
+import { offerChoices } from "./choices.js";
 import { clearComparison, compare } from "./comparison.js";
-import { choiceButtons, hideCorrections, showCorrections } from "./corrections.js";
+import { hideCorrections, showCorrections } from "./corrections.js";
 import { clearReading, showReading } from "./reading.js";
 import { offerSources } from "./source.js";
 
@@ -24,7 +25,7 @@ async function store(source, options, signal) {
   if (source.example) return call(`datasets/${source.example}`, { signal });
   // Kept, because a browser refuses to read a file again once it has been saved over.
   source.content ??= await contentOf(source);
-  const query = { ...(source.file && { title: source.file.name.slice(0, 200) }), ...options };
+  const query = { ...(source.file && { title: source.file.name.replace(/\.\w+$/, "").slice(0, 200) }), ...options };
   const dataset = await call("datasets/file", { query, body: source.content, signal });
   if (source.dataset) callAndForget(`datasets/${source.dataset.id}`, "DELETE"); // it was misread
   return dataset;
@@ -54,7 +55,7 @@ function read(source, options = {}) {
       byId("reading-state").textContent = "Not read";
       if (error.status === 422) showCorrections(source.dataset?.file, options, readAgain);
       byId("reading").scrollIntoView({ block: "nearest" });
-      return choiceButtons(error.choices ?? [], options, readAgain);
+      return offerChoices(error, options, readAgain);
     },
   );
 }

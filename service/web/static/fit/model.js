@@ -41,6 +41,8 @@ async function show(signal) {
   const name = ranked.distribution;
   clear();
   byId("model-title").textContent = titleOf(name);
+  byId("estimates-title").textContent = `${titleOf(name)}: estimates`;
+  byId("predictions-title").textContent = `${titleOf(name)}: predictions`;
   byId("model-state").textContent = "Fitting…";
   byId("explore-model").href = linkTo({ name, params: ranked.params });
   fill(byId("estimates-body"), estimates(ranked));

@@ -18,16 +18,17 @@ const at = ({ values, lower, upper }, index) => ({
   lower: lower?.[index],
   upper: upper?.[index],
 });
-const inUnit = (text, word = "") => (data.unit ? `${text} (${word}${data.unit})` : text);
+const unitNote = () => (data.unit ? `Times are in ${data.unit}. ` : "");
 
 async function headline(signal) {
   const { quantile, mean, level } = await call(path, { json: { p: [0.1, 0.5] }, signal });
   const lives = { "B10 life": at(quantile, 0), "Median life": at(quantile, 1), "Mean life": mean };
   const life = ([name, { value, lower, upper }]) => {
-    const bounds = range(lower, upper, (end) => number(end, 3));
-    return tile(name, number(value), data.unit, bounds ? `${percent(level)}: ${bounds}` : "no bounds");
+    return tile(name, number(value), range(lower, upper, (end) => number(end, 3)) ?? "no bounds");
   };
   fill(byId("lives"), Object.entries(lives).map(life));
+  const bounds = quantile.lower ? `Bounds are ${percent(level)}. ` : "";
+  fill(byId("lives-key"), unitNote(), bounds, "By the B10 life, 10% have failed.");
   const median = Number(quantile.values[1]);
   if (!age.value && Number.isFinite(median)) age.value = suggestedAge = String(Number(median.toPrecision(1)));
   ask();
@@ -44,11 +45,11 @@ function rowsOf({ x, p, sf, cdf, hazard, quantile, mean, residual_life }) {
     ...x.flatMap((time, index) => [
       row(`Still working at ${typed(time)}`, at(sf, index), percent),
       row(`Failed by ${typed(time)}`, at(cdf, index), percent),
-      row(inUnit(`Hazard at ${typed(time)}`, "1/"), at(hazard, index)),
+      row(`Hazard at ${typed(time)}`, at(hazard, index)),
     ]),
-    ...p.map((failed, index) => row(inUnit(`B${typed(100 * failed)} life`), at(quantile, index))),
-    row(inUnit("Mean life"), mean),
-    ...(residual_life ? [row(inUnit("Mean life left"), residual_life)] : []),
+    ...p.map((failed, index) => row(`B${typed(100 * failed)} life`, at(quantile, index))),
+    row("Mean life", mean),
+    ...(residual_life ? [row("Mean life left", residual_life)] : []),
   ];
 }
 
@@ -59,11 +60,11 @@ function ask() {
   const answer = async (signal) => {
     const found = await call(path, { json, signal });
     const header = ["Quantity", "Estimate", `${percent(found.level)} bounds`];
-    const caption =
+    const note =
       found.given_age === null
         ? "The bounds are two-sided, and hold only if this model is the right one."
         : `For a unit that has survived to ${number(found.given_age, 10)}. Ages are counted from new.`;
-    fill(byId("prediction"), table(header, rowsOf(found), { caption }), warnings(found.warnings));
+    fill(byId("prediction"), table(header, rowsOf(found), { caption: unitNote() + note }), warnings(found.warnings));
   };
   answering.run(answer, () => void fill(byId("prediction")));
 }
@@ -73,6 +74,7 @@ export function clearPredictions() {
   headlining.stop();
   answering.stop();
   fill(byId("lives"));
+  fill(byId("lives-key"));
   fill(byId("prediction"));
 }
 

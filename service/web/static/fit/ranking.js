@@ -48,9 +48,11 @@ export function showRanking({ ranking, skipped, rank_by, warnings: cautions }, o
   rows.forEach((row, index) =>
     row.addEventListener("click", () => {
       open(index);
+      // Beside the table and in sight, the model leaves the focus in the table for the next row.
+      const { top } = byId("model").getBoundingClientRect();
+      if (top >= 0 && byId("model").offsetTop === byId("comparison").offsetTop) return;
       byId("model-title").focus({ preventScroll: true });
-      byId("model-title").scrollIntoView({ block: "nearest" });
-      if (byId("model").offsetTop > byId("comparison").offsetTop) byId("model").scrollIntoView();
+      byId("model").scrollIntoView();
     }),
   );
 

@@ -11,7 +11,14 @@ export const FIELDS = {
   entry: "Age at entry",
 };
 
-export const DELIMITERS = { comma: "Commas", semicolon: "Semicolons", tab: "Tabs", pipe: "Bars", space: "Spaces" };
+export const DELIMITERS = {
+  comma: "Commas",
+  semicolon: "Semicolons",
+  tab: "Tabs",
+  bar: "Bars",
+  space: "Spaces",
+  none: "Line ends",
+};
 
 export const CRITERIA = { aicc: "AICc", aic: "AIC", bic: "BIC" };
 

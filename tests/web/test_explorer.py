@@ -1,0 +1,75 @@
+import math
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.web.support import run_copied_command, tile
+
+
+def settled(page):
+    expect(page.locator("#charts")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#properties-body")).to_have_attribute("aria-busy", "false")
+
+
+def test_the_curves_and_moments_follow_the_newest_parameters(page, tmp_path):
+    page.goto("#explore/weibull?shape=2&scale=100")
+    expect(tile(page, "Mean")).to_have_text(f"{100 * math.gamma(1.5):.2f}")
+    expect(page.locator("#properties")).to_contain_text("Increasing")
+
+    held = []
+    for route in ("quantile", "moments"):
+        page.route(f"**/weibull/{route}", lambda route: held.append(route.continue_), times=1)
+    with page.expect_request("**/weibull/moments"):
+        page.locator("#parameter-shape").fill("0.5")
+    page.locator("#parameter-shape").fill("1")
+    expect(tile(page, "Mean")).to_have_text("100")
+    assert len(held) == 2
+    with page.expect_request(
+        lambda request: '"shape":1,' in (request.post_data or "") and request.url.endswith("hazard")
+    ):
+        for release in held:
+            release()
+    settled(page)
+    expect(tile(page, "Mean")).to_have_text("100")
+    hazard = page.get_by_role("img", name="Hazard").locator("path")
+    assert hazard.evaluate("path => path.getBBox().height") == 0
+    assert page.url.endswith("#explore/weibull?shape=1&scale=100")
+    moments = run_copied_command(page, page.locator("#properties"), tmp_path)
+    assert moments["variance"] == pytest.approx(100**2)
+
+
+def test_parameters_stay_in_their_domains(page):
+    refused = []
+    page.on("response", lambda response: response.ok or refused.append(response.url))
+    page.goto("#explore/exponential?rate=-1")
+    page.locator("#parameter-rate").fill("0")
+    expect(page.locator("#parameters")).to_contain_text("rate must be in (0, ∞)")
+
+    generators = page.locator("#generators select")
+    generators.first.select_option("generalized_transmuted")
+    page.get_by_role("slider", name="transmuted.lambda").press("End")
+    page.get_by_role("slider", name="transmuted.b").press("End")
+    expect(page.locator("[id='parameter-generalized_transmuted.lambda']")).to_have_value("0.1")
+    generators.nth(1).select_option("limited")
+    page.get_by_role("slider", name="limited.p").press("Home")
+    page.get_by_label("Log time axis").check()
+    expect(tile(page, "Mean")).to_have_text("∞")
+    settled(page)
+    assert not refused
+
+
+def test_every_distribution_opens_with_curves(page, service):
+    page.goto("#explore")
+    for entry in service.get("/v1/distributions").json()["distributions"]:
+        with page.expect_response(f"**/{entry['name']}/cdf"):
+            page.locator("#baseline").select_option(entry["name"])
+        expect(page.locator("#charts")).to_have_attribute("aria-busy", "false")
+        rise = page.locator("#charts path").last.evaluate("path => path.getBBox().height")
+        assert rise > 100, entry["name"]
+
+
+def test_an_unknown_name_in_a_link_is_explained(page):
+    page.goto("#explore/weibul")
+    expect(page.locator("#family-problem")).to_contain_text("weibull")
+    page.locator("#baseline").select_option("gamma")
+    expect(tile(page, "Mean")).to_have_text("2")

@@ -1,0 +1,192 @@
+import math
+import re
+
+import pytest
+from playwright.sync_api import expect
+from scipy import stats
+
+from tests.service.support import eventually
+from tests.web.support import (
+    KEY,
+    download,
+    expect_no_sideways_scroll,
+    expect_plot,
+    paste,
+    run_copied_command,
+    shown_number,
+    start,
+    tile,
+    upload,
+)
+
+FAILED = [410.5, 780, 955, 1120, 1290, 1340, 1475, 1610, 1820, 2050]
+RUNNING = [1530, 2100, 2100]
+PUMPS = "Pump trial\r\n\r\nSerial;Time to failure (h);Status\r\n" + "".join(
+    f"P-{row};{time};{'F' if row < len(FAILED) else 'S'}\r\n".replace(".", ",")
+    for row, time in enumerate(FAILED + RUNNING)
+)
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def test_from_an_upload_to_a_ranking_a_plot_and_a_report(page, tmp_path):
+    name = "-it's $(touch oops) `x` & more.csv"
+    (tmp_path / name).write_bytes(PUMPS.encode("utf-16"))
+    start(page)
+    upload(page, name, PUMPS.encode("utf-16"))
+
+    reading = page.locator("#reading")
+    expect(tile(reading, "Failed")).to_have_text("10")
+    expect(tile(reading, "Still working")).to_have_text("3")
+    expect(page.locator("#reading-facts")).to_contain_text("Time to failure (h)")
+    expect(page.locator("#preview tbody tr").first).to_have_text("1410.5failed")
+    expect(page.locator(".ranking tbody tr")).to_have_count(8)
+    expect_plot(page.locator("#model"), "Probability plot")
+
+    page.get_by_role("button", name="Weibull", exact=True).click()
+    expect_plot(page.locator("#model"), "Probability plot: Weibull")
+    peer = stats.weibull_min(
+        *stats.weibull_min.fit(stats.CensoredData(FAILED, right=RUNNING), floc=0)
+    )
+    assert shown_number(tile(page, "B10 life")) == pytest.approx(peer.ppf(0.1), rel=1e-3)
+    assert shown_number(tile(page, "Mean life")) == pytest.approx(peer.mean(), rel=1e-3)
+    page.get_by_label("At age").fill("1500")
+    page.get_by_label("Already survived to").fill("1000")
+    page.keyboard.press("Enter")
+    expect(page.locator("#prediction")).to_contain_text("survived to 1,000")
+    survival = page.get_by_role("row", name="Still working at 1,500").get_by_role("cell")
+    expected = 100 * peer.sf(1500) / peer.sf(1000)
+    assert shown_number(survival.first) == pytest.approx(expected, abs=0.06)
+    expect(survival.last).to_have_text(re.compile(r"[\d.]+% to [\d.]+%"))
+
+    page.get_by_role("radio", name="Hazard").check()
+    expect_plot(page.locator("#model"), "Hazard plot: Weibull")
+    comparison = page.locator("#comparison")
+    saved_as, report = download(page, comparison.get_by_role("button", name="Download report"))
+    assert saved_as == "lifemath-comparison.html"
+    assert b"<svg" in report or b"data:image" in report
+    assert b"Lognormal" in report
+    _, table = download(page, comparison.get_by_role("button", name="Table as CSV"))
+    assert b"weibull" in table
+
+    ranking = run_copied_command(page, comparison, tmp_path)["result"]["ranking"]
+    scores = page.locator(".ranking tbody td:nth-child(4)").all_inner_texts()
+    assert [f"{row['score']:.1f}" for row in ranking] == scores
+    fit = run_copied_command(page, page.locator("#estimates"), tmp_path)["result"]
+    assert fit["params"]["shape"] == pytest.approx(peer.args[0], rel=1e-3)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_bad_file_is_explained_as_text_and_can_be_mended(page):
+    start(page)
+    upload(page, f"{MARKUP}.csv", f"hours\n10\n20\n{MARKUP}\n40\n55\n".encode())
+    alert = page.locator("#reading-problem")
+    expect(alert).to_contain_text(re.compile("row 4", re.IGNORECASE))
+    expect(alert).to_contain_text(MARKUP)
+    expect(page.locator("#reading-title")).to_have_text(f"{MARKUP}.csv")
+    expect(page.locator("#reading img")).to_have_count(0)
+    expect(page.locator("#results")).to_be_hidden()
+    alert.get_by_role("button", name="Leave out row 4").click()
+    expect(tile(page, "Units")).to_have_text("4")
+    expect(alert).to_be_empty()
+
+
+def test_ambiguous_cells_are_settled_by_buttons_and_by_the_form(page, tmp_path):
+    rows = [(5, 50, 1), (8, 90, 1), (13, 120, 1), (17, 180, 2), (20, 210, 1), (26, 250, 2)]
+    lines = [f"{hours}\t{cycles}\t{status}\tit's 5%\\n" for hours, cycles, status in rows]
+    start(page)
+    paste(page, "\n".join(["Hours\tCycles\tStatus\tComment", *lines]))
+    page.get_by_role("button", name="Time: “Cycles”").click()
+    page.get_by_role("button", name="“2” means failed").click()
+    expect(tile(page, "Failed")).to_have_text("2")
+
+    page.get_by_text("Change how it is read").click()
+    page.get_by_label("Time column").select_option("Hours")
+    page.get_by_label("Status that means failed").fill("1")
+    page.get_by_role("button", name="Read it again").click()
+    expect(tile(page, "Failed")).to_have_text("4")
+    page.get_by_role("button", name="Exponential", exact=True).click()
+    expect_plot(page.locator("#model"), "Probability plot: Exponential")
+    mean = sum(hours for hours, _, _ in rows) / 4
+    assert shown_number(tile(page, "B10 life")) == pytest.approx(-mean * math.log(0.9), rel=1e-3)
+    fit = run_copied_command(page, page.locator("#estimates"), tmp_path)["result"]
+    assert fit["params"]["rate"] == pytest.approx(1 / mean)
+
+
+def test_a_dropped_file_with_no_failures_is_refused_in_words(page):
+    start(page)
+    files = page.evaluate_handle("""() => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File(["10+ 20+ 30+"], "running.txt"));
+        return transfer;
+    }""")
+    page.dispatch_event("#drop-zone", "drop", {"dataTransfer": files})
+    expect(page.locator("#reading-title")).to_have_text("running.txt")
+    expect(page.locator(".notice.error:visible")).to_contain_text("failure")
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+
+
+def test_cancelling_stops_the_job_on_the_service(page, service):
+    start(page)
+    page.get_by_role("button", name="Use this example").click()
+    expect(tile(page, "B10 life")).to_be_visible()
+    with page.expect_response(re.compile("/v1/comparisons$")) as started:
+        page.locator("[name=models]").select_option("composed")
+    job = f"/v1/jobs/{started.value.json()['id']}"
+    expect(page.get_by_role("progressbar")).to_have_attribute("value", re.compile(r"0\.\d"))
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("button", name="Run the comparison")).to_be_focused()
+    eventually(lambda: service.get(job).json()["state"] == "cancelled")
+    expect(page.locator("#model")).to_be_hidden()
+
+
+def test_by_keyboard_on_a_phone_under_a_prefix_with_a_key(stranger):
+    page, asked = stranger, []
+
+    def strip_prefix(route):
+        asked.append(route.request.url)
+        route.continue_(url=route.request.url.replace("/lab/life/", "/"))
+
+    def tab_to(target):
+        expect(target).to_be_visible()
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element === document.activeElement"):
+                assert (
+                    target.evaluate("element => getComputedStyle(element).outlineStyle") == "solid"
+                )
+                return
+        pytest.fail(f"Tab never reaches {target}")
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.route("**/*", strip_prefix)
+    page.goto("lab/life/")
+    for key, refused in (("wrong", False), (KEY, True)):
+        expect(page.get_by_text("That key was not accepted")).to_be_visible(visible=refused)
+        expect(page.get_by_label("API key", exact=True)).to_be_focused()
+        page.keyboard.type(f"{key}\n")
+    expect(page.locator("#example")).to_have_value("ball_bearings")
+    tab_to(page.get_by_role("button", name="Use this example"))
+    page.keyboard.press("Enter")
+    tab_to(page.get_by_role("button", name=re.compile(r"Show all \d+ models")))
+    page.keyboard.press("Enter")
+    expect(page.locator("#ranking")).to_contain_text("Trust the curve, not the values")
+    tab_to(page.get_by_role("radio", name="Probability"))
+    page.keyboard.press("ArrowRight")
+    expect_plot(page.locator("#model"), "Survival plot")
+    expect(page.locator("#prediction table")).to_be_visible()
+    expect_no_sideways_scroll(page)
+    tab_to(page.get_by_role("link", name="Explore this model"))
+    page.keyboard.press("Enter")
+    expect(page.locator("#charts svg")).to_have_count(4)
+    expect(page.locator("#family-title")).to_have_text(page.locator("#model-title").text_content())
+    expect_no_sideways_scroll(page)
+    assert all("/lab/life/" in url for url in asked)
+
+
+def test_a_lost_connection_can_be_tried_again(page):
+    start(page)
+    page.route("**/v1/datasets/file*", lambda route: route.abort(), times=1)
+    paste(page, "5 8 13 20+")
+    expect(page.locator("#reading-problem")).to_contain_text("could not be reached")
+    page.get_by_role("button", name="Try again").click()
+    expect(tile(page, "Still working")).to_have_text("1")
