@@ -40,6 +40,15 @@ def number(value: float | None, digits: int = 4) -> str:
     return times_ten_to(_trimmed(mantissa), int(power))
 
 
+def precision(*values: float | None, least: int = 4) -> int:
+    """The significant digits that tell the least of `values` from the greatest."""
+    known = [value for value in values if value is not None and math.isfinite(value)]
+    spread = max(known, default=0.0) - min(known, default=0.0)
+    if not 0 < spread < math.inf:
+        return least
+    return min(max(least, 2 + math.ceil(math.log10(max(map(abs, known)) / spread))), 16)
+
+
 def times_ten_to(mantissa: str, power: int) -> str:
     return f"{mantissa}×10{str(power).translate(_SUPERSCRIPTS)}".removeprefix("1×")
 
@@ -66,7 +75,3 @@ def settings(params: Mapping[str, float]) -> str:
 
 def model_title(name: str) -> str:
     return find_family(name).title
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -13,6 +13,7 @@ from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law
 from lifemath.distributions.model import Model
 from lifemath.estimation.prediction import Band, Forecast
 from lifemath.estimation.result import FitResult
+from lifemath.plotting.positions import Positions
 
 # The paper's name on a logarithmic time axis, and on a linear one.
 _PAPERS = (
@@ -90,6 +91,11 @@ class Fitted:
     def density(self, time: Array, log: bool = False) -> Band:
         """With `log`, that of log10 of the time."""
         return self._forecast.density(time, np.log(time * math.log(10.0)) if log else 0.0)
+
+    def share_astray(self, at: Positions) -> float:
+        """The share of the positions at which the model is outside the range of chance."""
+        cdf = self.cdf(at.time).values
+        return float(np.mean((cdf < at.lower) | (cdf > at.upper)))
 
     def from_new(self, cdf: Array) -> Array:
         """Shares of those that reached the given age, as shares of all, by the model's account."""

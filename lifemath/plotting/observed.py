@@ -117,7 +117,9 @@ class Observed:
         else:
             reach = 1.5 * (third - first)
             inside = (time >= first - reach) & (time <= third + reach)
-        whiskers = float(time[inside].min(initial=first)), float(time[inside].max(initial=third))
+        start = self.curve.steps.start
+        earliest = np.where(np.isfinite(start), start, time)[inside]
+        whiskers = float(earliest.min(initial=first)), float(time[inside].max(initial=third))
         return Box(quartiles, whiskers, time[~inside])
 
     @np.errstate(all="ignore")

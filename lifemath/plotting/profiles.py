@@ -18,12 +18,15 @@ from lifemath.estimation.sample import Sample
 
 _WIDTH = 3000
 _MOST_STEPS = 18
+_GAIN = 0.02
 _SMOOTH_POINTS = 160
 
 
 @dataclass(frozen=True)
 class Profiles:
     """`curves` has each free parameter's values, and how far the criterion rises at them.
+
+    Parameters that trade off exactly are left out, since each can take any value.
 
     A rise of `cutoff` ends a likelihood's interval; other criteria have none. The walk aims at a
     rise of `height`, and is not `complete` if time ran out first.
@@ -53,13 +56,14 @@ class _Prepared(Problem):
 def profiles(fit: FitResult, data: Data, seconds: float) -> Profiles:
     problem = Problem(fit.distribution, fit.method, {name: fit.params[name] for name in fit.fixed})
     whole = problem.criterion(problem.sample(data))
-    criterion = whole.thinned(_WIDTH)
+    criterion = whole.thinned(_WIDTH) if whole.width > 2 * _WIDTH else whole
     prepared = _Prepared(problem.distribution, problem.method, problem.fixed, ready=criterion)
     cutoff = 0.5 * wald.normal_reach(fit.level) ** 2
     # Every criterion is scaled like -log L, and this turns its rise back into that of `objective`.
     unit = criterion.objective(1.0) - criterion.objective(0.0) or 1.0
     height = max(2.0 * cutoff, 1.0)
-    walks = {p.name: _Walk(Profile(prepared, data, fit, p.name)) for p in problem.free}
+    names = [p.name for p in problem.free if p.name not in problem.redundancy.involved]
+    walks = {name: _Walk(Profile(prepared, data, fit, name)) for name in names}
     deadline = time.monotonic() + seconds
     # The walks take turns, so that each has its share if time runs out.
     pending = [walk.steps(side, height) for walk in walks.values() for side in (-1.0, 1.0)]
@@ -79,13 +83,22 @@ class _Walk:
         self._rises = {profile.origin: 0.0}
 
     def steps(self, side: float, height: float) -> Iterator[bool]:
+        """Follow the valley, and if a search finds a lower one at its end, search at each step."""
+        yield from self._descend(side, height, thorough=False)
+        origin, end = self._profile.origin, side * max(side * at for at in self._rises)
+        if end != origin and self._profile.rise(end, thorough=True)[0] < self._rises[end] - _GAIN:
+            self._rises = {at: v for at, v in self._rises.items() if side * (at - origin) <= 0}
+            yield True
+            yield from self._descend(side, height, thorough=True)
+
+    def _descend(self, side: float, height: float, *, thorough: bool) -> Iterator[bool]:
         profile = self._profile
         position, stride, before = profile.origin, 0.4 * profile.stride, 0.0
         for _ in range(_MOST_STEPS):
             ahead = position + side * stride
             if side * (ahead - profile.furthest(side)) > 0:
                 return
-            rise, pressed = profile.rise(ahead)
+            rise, pressed = profile.rise(ahead, thorough=thorough)
             rise = math.inf if math.isnan(rise) else rise
             # The root of the rise is nearly straight, and about seven even steps draw it well.
             climb = math.sqrt(max(rise, 0.0) / height) - before

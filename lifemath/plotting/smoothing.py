@@ -13,6 +13,7 @@ from lifemath.plotting.observed import Observed
 from lifemath.plotting.positions import knots
 
 _MOST_BINS = 60
+_ROUND = (1, 2, 2.5, 5, 10)
 _CELLS = 2048
 
 
@@ -57,7 +58,7 @@ class Smoother:
         edges = self._even_edges()
         if self._observed.curve.steps.failed is None and self._last > self._first:
             # Bins that cut through the inspection intervals would show detail that is not there.
-            known = np.append(self._first, self._along(knots(self._observed.curve)))
+            known = self._knots()
             nearest = np.rint(np.interp(edges, known, np.arange(known.size))).astype(np.intp)
             edges = np.unique(known[[0, *nearest, -1]])
         if self._log and self._observed.curve.steps.start[0] <= 0 and edges.size > 1:
@@ -67,17 +68,26 @@ class Smoother:
             return self._time(edges), np.diff(shares) / np.diff(edges)
         return self._time(edges), self._masses(edges) / np.diff(edges)
 
+    def _knots(self) -> Array:
+        """The middle of each level stretch of Turnbull's estimate, the two outer ones included."""
+        first, last = self._along(np.array(self._observed.extent(self._log)))
+        inner = self._along(knots(self._observed.curve)[:-1])
+        before, after = 0.5 * min(first, self._first), 0.5 * max(last, self._last)
+        return np.concatenate(([before + 0.5 * self._first], inner, [after + 0.5 * self._last]))
+
     def _even_edges(self) -> Array:
-        """Freedman and Diaconis's width, made round, or a multiple of the data's own rounding."""
+        """The finer of Freedman and Diaconis's width and Sturges', made round or, for rounded
+        data, a multiple of their step."""
         wanted = 2.0 * (self._iqr or self._span) / self._size ** (1 / 3)
-        wanted = min(max(wanted, self._span / _MOST_BINS), self._span / min(5, self._size))
+        sturges = self._span / (1.0 + math.log2(self._size))
+        wanted = max(min(wanted, sturges), self._span / _MOST_BINS)
         wanted = max(wanted, 16 * math.ulp(max(abs(self._first), abs(self._last))))
         if self._grain > wanted / 8 and not self._log:
             width = self._grain * max(1, round(wanted / self._grain))
             start = self._first - 0.5 * self._grain
         else:
             power = 10.0 ** math.floor(math.log10(wanted))
-            width = power * min((1, 2, 5, 10), key=lambda m: abs(math.log(m * power / wanted)))
+            width = power * min(_ROUND, key=lambda m: abs(math.log(m * power / wanted)))
             start = width * (math.ceil(self._first / width) - 1)
         bins = max(1, math.ceil((self._last - start) / width))
         edges = np.maximum(start + width * np.arange(bins + 1), self._floor)

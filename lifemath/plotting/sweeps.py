@@ -111,7 +111,10 @@ def body_of(models: Sequence[Distribution], log: bool) -> tuple[float, float, bo
     start, early, median, upper, late, latest, end = np.clip(rows, -1e300, 1e300).T
     # A heavy tail is cut short, or it would leave no room for the body.
     reach = np.maximum(late, np.minimum(latest, median + 8.0 * (upper - median)))
-    last = float(np.where(end - start < 1.5 * (latest - start), end, reach).max())
+    reach = np.where(end - start < 1.5 * (latest - start), end, reach)
+    # Nor may one long tail decide for all the curves.
+    fair = max(np.median(reach), median.max() + 2.5 * np.median(upper - median))
+    last = float(reach.max() if reach.max() - early.min() < 1.5 * (fair - early.min()) else fair)
     first, origin = float(early.min()), float(start.min())
     crowded = origin >= 0 and last / CROWDED > median.min() > 0
     if log:

@@ -89,13 +89,15 @@ class LogAxis(Axis):
             return super().ticks(inches, across)
         ticks: Ticks = []
         for choice in (((1, 2, 5), 1), *(((1,), n) for n in (1, 2, 3, 5, 10, 20, 50, 100, 200))):
-            ticks = [(value, number(value)) for value in self._multiples(*choice)]
+            values = self._multiples(*choice)
+            short = all(1e-4 <= value < 1e6 for value in values)
+            ticks = [(value, number(value) if short else _as_power(value)) for value in values]
             if len(self._spaced(ticks, inches, across)) == len(ticks) <= 2.4 * inches:
                 break
         return ticks if len(ticks) > 1 else super().ticks(inches, across)
 
     def minor_ticks(self) -> list[float]:
-        few = self.marks is None and len(self._decades) <= 8
+        few = self.marks is None and len(self._decades) <= 6
         return self._multiples(range(1, 10)) if few else []
 
 
@@ -135,6 +137,11 @@ def share_axis(label: str) -> Axis:
     return Axis(label, -0.02, 1.02, (0, 1, 0.2, 0.4, 0.6, 0.8))
 
 
+def _as_power(value: float) -> str:
+    mantissa, _, power = f"{value:.0e}".partition("e")
+    return times_ten_to(mantissa, int(power))
+
+
 def _round_ticks(first: float, last: float, most: int) -> Ticks:
     """Multiples of 1, 2 or 5 times a power of ten, in exact decimals."""
     low, high = Decimal(repr(float(first))), Decimal(repr(float(last)))
@@ -143,7 +150,7 @@ def _round_ticks(first: float, last: float, most: int) -> Ticks:
     values = [step * k for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
     size = max(map(abs, values), default=step).adjusted()
     places = -int(step.normalize().as_tuple().exponent)
-    if -4 <= size < 7 or 0 < size < places + size - 2:
+    if -4 <= size < 7 or (size > 0 and places > -3):
         return [(float(v), f"{v:,.{max(places, 0)}f}".replace("-", "−")) for v in values]
     mantissas = (f"{v.scaleb(-size):.{max(places + size, 0)}f}".replace("-", "−") for v in values)
     return [

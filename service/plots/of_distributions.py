@@ -53,17 +53,26 @@ def curves_chart(
         y = share_axis("Share failed" if kind == "cdf" else "Share surviving")
     elif log:
         top = axis_over("", *values, log=True).last
-        y = axis_over(_NAMES[kind], *(v[v > 1e-12 * top] for v in values), log=True)
+        y = axis_over(_NAMES[kind], *(v[v > 1e-8 * top] for v in values), log=True)
     else:
-        even = [function[kind](model, x.grid()) for model in models]
-        peaks = [top_of([v], most=4 * top_of([e])) for v, e in zip(values, even, strict=True)]
-        y = axis_over(_NAMES[kind], 0.0, min(max(peaks), 1.1 * top_of(even)), margin=0.05)
+        tops = (_top(kind, model, x.grid(), v) for model, v in zip(models, values, strict=True))
+        y = axis_over(_NAMES[kind], 0.0, max(tops), margin=0.05)
     shared, labels = _labels([model.params for model in models])
     layers: list[Layer] = [
         nth_line(index, *curve)
         for index, curve in enumerate(zip(times, values, labels, strict=True))
     ]
     return Chart(f"{_NAMES[kind]}: {family.title}", shared, [Panel(x, y, layers)])
+
+
+def _top(kind: str, model: Model, grid: Array, values: Array) -> float:
+    """The height that a density or hazard needs, apart from its poles and its far tail."""
+    peak = float(values[np.isfinite(values)].max(initial=0.0)) or 1.0
+    if kind == "density" and not np.isinf(values).any():
+        return peak
+    body = grid[model.sf(grid) > 0.05]
+    seen = (model.pdf if kind == "density" else model.hazard)(body if body.size > 9 else grid)
+    return min(peak, 1.5 * top_of([seen]))
 
 
 def _labels(sets: Sets) -> tuple[str, list[str]]:

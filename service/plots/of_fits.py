@@ -15,6 +15,7 @@ from service.plots.axes import Axis, PaperAxis, axis_over, share_axis
 from service.plots.chart import (
     DASHED,
     DOTTED,
+    GREEN,
     GREY,
     INK,
     VERMILION,
@@ -98,7 +99,7 @@ def _density(subject: Subject, fits: Fits) -> Chart:
     curves = _Curves(fits, age, x, lambda fitted, time: fitted.density(time, subject.log))
     tallest = float(bars.heights.max(initial=0.0))
     top = top_of(curves.values, tallest, 2.5 * tallest or np.inf)
-    y = axis_over(subject.density_label(), 0.0, top_of(curves.upper, top, 1.25 * top))
+    y = axis_over(subject.density_label(), 0.0, top_of(curves.upper, top, 1.5 * top))
     panel = Panel(x, y, [bars, *curves.layers(subject.level), *subject.rug()])
     notes = subject.area_note(), subject.age_note(), curves.note
     return _chart(subject, fits, "Density", [panel], *notes)
@@ -147,12 +148,12 @@ def _pp(subject: Subject, fits: Fits) -> Chart:
     top = np.fmax.reduce(np.concatenate((at.cdf, shares, right, left)))
     axis = probability_axis(float(top), survival=False)
     diagonal = np.array([0.0, min(axis.last, 1.0)])
-    layers = [
+    layers: list[Layer] = [
         subject.points(at.cdf, shares),
         Line(diagonal, diagonal, "Perfect fit"),
         subject.envelope(at.cdf, at.lower, at.upper),
         Marks(None, right, RIGHT, VERMILION, "^"),
-        Marks(None, left, LEFT, VERMILION, "v"),
+        Marks(None, left, LEFT, GREEN, "v"),
     ]
     x, y = (replace(axis, label=f"{side} share failed") for side in ("Observed", "Fitted"))
     return _chart(subject, fits, "P–P plot", [Panel(x, y, layers)], subject.age_note())
@@ -195,7 +196,7 @@ def _probability(subject: Subject, fits: Fits) -> Chart:
     late = (
         ""
         if seen.given_age is None
-        else f"The share failed before {number(seen.given_age)}, the earliest entry, is taken from the fit."
+        else f"The share failed by the first entry, at {number(seen.given_age)}, is the fit's."
     )
     name = f"{paper.name} probability plot"
     return replace(
@@ -218,7 +219,9 @@ def _profile(subject: Subject, fits: Fits) -> Chart:
         values, rises = found.curves.get(parameter, (np.empty(0), np.empty(0)))
         if values.size < 2:
             known = parameter in found.curves
-            reason = "No profile was found." if known else "Redundant: the others make up for it."
+            reason = (
+                "No profile was found." if known else "Any value fits: another makes up for it."
+            )
             panels.append(_blank(parameter, reason))
             continue
         x = axis_over(parameter, values, log=is_wide(values.min(), values.max()))
@@ -232,7 +235,10 @@ def _profile(subject: Subject, fits: Fits) -> Chart:
             layers.append(Line(x.grid(2), np.full(2, found.cutoff), limit, VERMILION, DASHED, 1.1))
         panels.append(Panel(x, y, layers))
     notes = (
-        "The data allow any value at which the curve is under the limit." if found.cutoff else "",
+        "The likelihood interval is where the curve is under the limit." if found.cutoff else "",
+        "Another valley may lie out of view."
+        if fit.alternatives or fit.status != "converged"
+        else "",
         "Approximate: this large sample was binned." if found.binned else "",
         "" if found.complete else "Time ran out, so some curves stop short.",
     )

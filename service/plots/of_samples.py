@@ -7,9 +7,21 @@ import numpy as np
 from lifemath.data.ttt import total_time_on_test
 from lifemath.plotting.smoothing import Smoother
 from service.plots.axes import Axis, axis_over, share_axis
-from service.plots.chart import DASHED, GREY, INK, VERMILION, Bars, Chart, Layer, Line, Marks, Panel
+from service.plots.chart import (
+    DASHED,
+    GREEN,
+    GREY,
+    INK,
+    VERMILION,
+    Bars,
+    Chart,
+    Layer,
+    Line,
+    Marks,
+    Panel,
+)
 from service.plots.subject import LEFT, RIGHT, Subject, probability_axis, top_of
-from service.wording import number
+from service.wording import number, precision
 
 _NO_FAILURES = "No unit failed, so there is nothing to draw."
 
@@ -57,15 +69,16 @@ def _box(subject: Subject) -> Chart:
     layers += [
         Marks(box.outliers, np.array(0.65), "Outliers"),
         Marks(seen.exact, np.array(0.26), "Failures", INK, "|"),
-        Marks(seen.right_censored, np.array(0.11), RIGHT, VERMILION, ">"),
-        Marks(seen.left_censored, np.array(0.11), LEFT, VERMILION, "<"),
+        Marks(seen.right_censored, np.array(0.13), RIGHT, VERMILION, ">"),
+        Marks(seen.left_censored, np.array(0.04), LEFT, GREEN, "<"),
     ]
     message = "The data do not fix the quartiles." if first is None else ""
     panel = Panel(subject.time_axis(), Axis("", 0, 1, ()), layers, message)
-    quartiles = ", ".join("unknown" if q is None else number(q) for q in box.quartiles)
+    digits = precision(*box.quartiles)
+    quartiles = ", ".join("unknown" if q is None else number(q, digits) for q in box.quartiles)
     source = f", from the {subject.estimator}" if seen.data.censoring else ""
     whiskers = "Whiskers reach the last failure within 1.5 box lengths." * (third is not None)
-    note = f"Quartiles{source}: {quartiles}. {whiskers}"
+    note = "" if first is None else f"Quartiles{source}: {quartiles}. {whiskers}"
     return _chart(subject, "Box plot", panel, note, height=1.7)
 
 

@@ -105,7 +105,7 @@ def _legend_shape(labels: Sequence[Sequence[str]]) -> tuple[int, int]:
         size, longer = divmod(len(labels), columns)
         starts = [k * size + min(k, longer) for k in range(columns + 1)]
         parts = [slice(*ends) for ends in pairwise(starts)]
-        if columns == 1 or sum(max(widths[part]) for part in parts) <= WIDTH:
+        if columns == 1 or sum(max(widths[part]) for part in parts) <= _TEXT_WIDTH:
             return columns, max(sum(map(len, labels[part])) for part in parts)
     return 1, 0
 

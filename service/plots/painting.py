@@ -57,8 +57,9 @@ def _draw(axes: Axes, panel: Panel, layer: Layer) -> Artist | None:
             colour = to_rgba(layer.colour, 0.2)
             return axes.fill_between(*sides[:, _corners(sides)], color=colour, lw=0, zorder=1.5)
         case Marks():
-            x = _EDGE / 1.6 if layer.x is None else across(layer.x)
-            y = _EDGE if layer.y is None else up(layer.y)
+            edge = _EDGE * (2.6 if layer.shape in "<v" else 1.0)
+            x = edge / 1.6 if layer.x is None else across(layer.x)
+            y = edge if layer.y is None else up(layer.y)
             return _marks(axes, layer, np.array(np.broadcast_arrays(x, y)))
         case Bars():
             edges, base = across(layer.edges), float(up(np.array(layer.base)))
@@ -111,7 +112,7 @@ def _marks(axes: Axes, marks: Marks, places: Array) -> Artist | None:
         color=marks.colour,
         markerfacecolor="none" if x.size >= 60 or marks.shape != "o" else to_rgba(INK, 0.45),
         clip_on=False,
-        zorder=2.5,
+        zorder=3.5 if stroke else 2.5,
     )[0]
 
 

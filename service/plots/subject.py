@@ -9,7 +9,7 @@ from lifemath.errors import InputError
 from lifemath.plotting.observed import Observed
 from lifemath.plotting.smoothing import Smoother
 from service.plots.axes import Axis, axis_over, share_axis
-from service.plots.chart import GREY, INK, VERMILION, Bars, Layer, Line, Marks, Ribbon
+from service.plots.chart import GREEN, GREY, INK, VERMILION, Bars, Layer, Line, Marks, Ribbon
 from service.wording import counted, number, percent, plain
 
 RIGHT, LEFT = "Still working (censored)", "Failed earlier (left-censored)"
@@ -81,7 +81,7 @@ class Subject:
         seen = self.observed
         return [
             Marks(seen.right_censored, None, RIGHT, VERMILION, ">"),
-            Marks(seen.left_censored, None, LEFT, VERMILION, "<"),
+            Marks(seen.left_censored, None, LEFT, GREEN, "<"),
         ]
 
     def upright_rug(self) -> list[Layer]:
@@ -89,7 +89,7 @@ class Subject:
         seen = self.observed
         return [
             Marks(None, seen.right_censored, RIGHT, VERMILION, "^"),
-            Marks(None, seen.left_censored, LEFT, VERMILION, "v"),
+            Marks(None, seen.left_censored, LEFT, GREEN, "v"),
         ]
 
     def points(self, x: Array, y: Array) -> Marks:
@@ -109,7 +109,7 @@ class Subject:
         return [
             Line(stairs.time, heights, self.estimator, INK, width=1.1),
             Marks(seen.right_censored, right, RIGHT, VERMILION, "|"),
-            Marks(seen.left_censored, left, LEFT, VERMILION, "<"),
+            Marks(seen.left_censored, left, LEFT, GREEN, "<"),
         ]
 
     def steps_band(self) -> Ribbon:

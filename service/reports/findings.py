@@ -34,7 +34,8 @@ def comparison_meaning(result: Comparison, subject: Subject) -> Iterator[str]:
         yield "No model could be ranked."
         return
     best, measure = result.ranking[0], MEASURES[result.rank_by]
-    name = f"{model_title(best.fit.distribution)} ({best.fit.distribution})"
+    name, title = best.fit.distribution, model_title(best.fit.distribution)
+    name = title if title.lower() == name else f"{name}, the {title} model,"
     if len(result.ranking) == 1:
         yield f"Only {name} was ranked, so there is nothing to compare it with."
     else:
@@ -43,11 +44,14 @@ def comparison_meaning(result: Comparison, subject: Subject) -> Iterator[str]:
     if rivals:
         more = [f"{len(rivals) - _NAMED} more"] * (len(rivals) > _NAMED)
         verb = "is" if len(rivals) == 1 else "are"
-        yield f"The data do not single it out: {listing(rivals[:_NAMED] + more)} {verb} within 2 of it."
+        named = listing(rivals[:_NAMED] + more)
+        yield f"The data do not single it out: {named} {verb} within 2 of it."
     elif len(result.ranking) > 1:
         second = result.ranking[1]
         yield f"The next, {second.fit.distribution}, is {number(second.delta, 3)} behind."
-    yield from fit_findings.meaning(best.fit, subject)
+    first, *rest = fit_findings.meaning(best.fit, subject)
+    yield f"Under {best.fit.distribution}: {first[0].lower()}{first[1:]}"
+    yield from rest
 
 
 def comparison_doubts(result: Comparison, subject: Subject) -> Iterator[str]:
@@ -72,7 +76,8 @@ def study_meaning(study: Study) -> Iterator[str]:
         listing([f"{n:,}" for n in sizes]) if len(sizes) < 9 else f"{sizes[0]:,} to {sizes[-1]:,}"
     )
     model = f"{model_title(study.distribution)} with {settings(study.params)}"
-    yield f"The study fitted {counted(study.replicates, 'sample')} of size {named}, drawn from {model}."
+    samples = counted(study.replicates, "sample")
+    yield f"The study fitted {samples} of size {named}, drawn from {model}."
     if (censoring := study.censoring) and censoring.fraction is not None:
         yield f"Each test stopped once {percent(censoring.fraction)} of its units had failed."
     elif censoring:
@@ -103,14 +108,6 @@ def study_meaning(study: Study) -> Iterator[str]:
 
 def study_doubts(study: Study) -> Iterator[str]:
     yield from study.warnings
-    worst = min(study.cells, key=lambda cell: cell.statuses.get("converged", 0))
-    kept = worst.statuses.get("converged", 0)
-    if kept < 0.99 * study.replicates:
-        yield (
-            f"As few as {kept:,} of {study.replicates:,} replicates converged, with {worst.method} "
-            f"at size {worst.size:,}. The figures leave out the rest, which are the hardest "
-            "samples, so they flatter the method."
-        )
     short = [
         (found.coverage, name, cell.method, cell.size)
         for cell in study.cells

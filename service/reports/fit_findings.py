@@ -7,13 +7,15 @@ from lifemath import Distribution, FitResult
 from lifemath.data.ttt import total_time_on_test
 from lifemath.distributions.catalogue import find_family
 from lifemath.estimation.messages import listing
+from lifemath.plotting.fitted import Fitted
 from service.plots.subject import Subject
 from service.reports.tables import LIVES, MEASURES, quantiles
-from service.wording import counted, number, percent, plain
+from service.wording import counted, number, percent, plain, precision
 
 _FEW_FAILURES, _FAILURES_A_PARAMETER = 10, 5
 _DOUBTFUL_P, _TIED_TOGETHER, _CLOSE = 0.05, 0.98, 2.0
 _LARGE_SAMPLE = 5000
+_ASTRAY = 0.25
 _HAZARDS = {
     "constant": "is constant: an old unit is as good as a new one",
     "increasing": "rises with age, as it does when units wear out",
@@ -32,7 +34,11 @@ _SHAPES = {
 
 
 def time_text(value: float | None, subject: Subject) -> str:
-    return f"{number(value)} {plain(subject.unit)}".rstrip()
+    return f"{_bare(value, subject)} {plain(subject.unit)}".rstrip()
+
+
+def _bare(time: float | None, subject: Subject) -> str:
+    return number(time, precision(*subject.observed.extent(log=False)))
 
 
 def about_the_data(subject: Subject) -> str:
@@ -59,7 +65,8 @@ def meaning(fit: FitResult, subject: Subject) -> Iterator[str]:
 
     def interval(lower: float | None, upper: float | None) -> str:
         known = lower is not None and upper is not None and not math.isnan(lower + upper)
-        return f" ({level} interval {number(lower)} to {number(upper)})" if known else ""
+        ends = f"{_bare(lower, subject)} to {_bare(upper, subject)}"
+        return f" ({level} interval {ends})" if known else ""
 
     for index, (share, name) in enumerate((("10%", "B10 life"), ("half", "median life"))):
         if math.isfinite(band.values[index]):
@@ -71,7 +78,8 @@ def meaning(fit: FitResult, subject: Subject) -> Iterator[str]:
     if ever < 1 - 1e-9:
         yield f"Under this model only {percent(ever)} of the units ever fail."
     elif mean.value is not None and math.isfinite(mean.value):
-        yield f"The mean life is {time_text(mean.value, subject)}{interval(mean.lower, mean.upper)}."
+        ends_text = interval(mean.lower, mean.upper)
+        yield f"The mean life is {time_text(mean.value, subject)}{ends_text}."
     else:
         yield "The tail is so heavy that the mean life is not finite. Use the median."
     shape = model.shape()
@@ -93,9 +101,15 @@ def doubts(fit: FitResult, subject: Subject) -> Iterator[str]:
 
 def _of_the_model(fit: FitResult, subject: Subject) -> Iterator[str]:
     if fit.goodness_of_fit is None:
+        astray = Fitted(fit, subject.observed.given_age).share_astray(subject.observed.positions)
+        if astray > _ASTRAY:
+            yield (
+                f"The model misses {percent(astray, 2)} of the plotted points by more than chance "
+                "allows. Unless the times are coarsely rounded, it does not fit these data well."
+            )
         yield (
             "The tests of fit need a complete sample, so none was made. Judge the model by "
-            "whether the points follow the line on the probability plot."
+            "whether the points follow the fit on the probability plot."
         )
     else:
         tests = {name: getattr(fit.goodness_of_fit, name) for name in ("ks", "cvm", "ad")}

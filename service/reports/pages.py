@@ -24,7 +24,7 @@ from service.wording import METHOD_NAMES, counted, model_title, plain
 _MOST_ROWS = 300
 _MOST_LIVES = 8
 _READINGS = {
-    "probability": "The points should follow the line. A bend or a step means a poor model.",
+    "probability": "The points should follow the fitted curve, with no steady drift from it.",
     "survival": "The share that still works at each time. The curve should track the data.",
     "density": "Where the failures are concentrated.",
     "hazard": "The rate of failure among the units that have survived so far.",
@@ -108,17 +108,6 @@ def comparison_page(result: Comparison, data: Data, title: str | None, unit: str
         figures.append(_figure("ttt", sample_chart("ttt", subject)))
         figures.append(_figure("qq", fit_chart("qq", subject, fits)))
         sections = [
-            _Section("Plots", figures=figures),
-            _Section(
-                f"The winner: {model_title(fits[0].distribution)}",
-                tables=[tables.estimates(fits[0])],
-            ),
-            _Section(
-                "Lives under the best models",
-                f"B10 is the time{f', in {plain(unit)},' if plain(unit) else ''} by which 10% of the "
-                "units have failed. Where the models agree, the choice between them does not matter.",
-                [tables.lives_by_model(fits[:_MOST_LIVES], unit)],
-            ),
             _Section(
                 "Ranking",
                 "Δ is the distance from the best. By an information criterion, a model within 2 is "
@@ -126,6 +115,17 @@ def comparison_page(result: Comparison, data: Data, title: str | None, unit: str
                 "evidence among these models alone. Where the status is not converged, trust at "
                 "most the curve, and not the parameters.",
                 [tables.ranking(result)],
+            ),
+            _Section("Plots", figures=figures),
+            _Section(
+                f"The winner: {model_title(fits[0].distribution)}",
+                tables=[tables.estimates(fits[0])],
+            ),
+            _Section(
+                "Lives under the best models",
+                "B10 is the time by which 10% of the units have failed. Where the models agree, "
+                "the choice between them does not matter.",
+                [tables.lives_by_model(fits[:_MOST_LIVES], unit)],
             ),
         ]
     if result.skipped:

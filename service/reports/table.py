@@ -13,15 +13,27 @@ from service.wording import number, plain
 _LATEX = str.maketrans(
     {
         **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
-        "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
-        "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-        "−": "$-$", "–": "--", "∞": r"$\infty$", "Δ": r"$\Delta$", "²": "$^2$",
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "]": "{]}",
+        "−": "$-$",
+        "–": "--",
+        "∞": r"$\infty$",
+        "Δ": r"$\Delta$",
+        "²": "$^2$",
     }
 )
 _LATEX_MARKS = re.compile("(?P<times>×)?10(?P<power>[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)|.")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 # Markup, and what a renderer would turn into a link. An underscore inside a word is neither.
-_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#@{}^]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.", re.IGNORECASE)
+_MARKDOWN = re.compile(
+    r"[\\`*\[\]<>|&~$#@{}^]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,21 @@
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from lifemath import Comparison, Distribution, FitResult, Study
 from lifemath.estimation.study import Accuracy
 from service.reports.table import Column, Table
-from service.wording import METHOD_NAMES, counted, model_title, number, percent, plain, settings
+from service.wording import (
+    METHOD_NAMES,
+    counted,
+    model_title,
+    number,
+    percent,
+    plain,
+    precision,
+    settings,
+)
 
 MEASURES = {
     "aic": "AIC",
@@ -65,10 +75,11 @@ def _ends(level: float, show: Callable[[float], str] = number) -> list[Column]:
 
 
 def estimates(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
-    def precise(value: float) -> str:
-        return number(value, 6)
-
     errors, intervals = fit.standard_errors or {}, fit.intervals or {}
+    digits = max(
+        (precision(*vars(ends).values(), least=5) for ends in intervals.values()), default=5
+    )
+    precise = partial(number, digits=digits)
     columns = [
         _text("parameter", "Parameter"),
         Column("estimate", "Estimate", precise),
@@ -93,8 +104,14 @@ def lives(fit: FitResult, title: str | None = None, unit: str | None = None) -> 
             band = (None if v is None else float(v[index]) for v in vars(found.quantile).values())
             rows.append([f"B{100 * share:g}{' (median)' * (share == 0.5)}", share, *band])
         rows.append(["Mean", None, *vars(found.mean).values()])
-    time = Column("value", f"Time ({plain(unit)})" if plain(unit) else "Time")
-    columns = [_text("life", "Life"), Column("p", "Share failed", percent), time, *_ends(fit.level)]
+    precise = partial(number, digits=precision(*quantiles(fit, (0.1, 0.5))))
+    time = Column("value", f"Time ({plain(unit)})" if plain(unit) else "Time", precise)
+    columns = [
+        _text("life", "Life"),
+        Column("p", "Share failed", percent),
+        time,
+        *_ends(fit.level, precise),
+    ]
     return _of_fit("Lives", fit, title, columns, rows)
 
 
@@ -155,11 +172,14 @@ def ranking(result: Comparison, title: str | None = None) -> Table:
 
 
 def lives_by_model(fits: Sequence[FitResult], unit: str | None) -> Table:
-    shares = (0.01, 0.1, 0.5, 0.9)
+    shares, named = (0.01, 0.1, 0.5, 0.9), f" ({plain(unit)})" if plain(unit) else ""
     columns = [_text("distribution", "Model"), _text("params", "Parameters")]
-    columns += [Column(f"b{100 * share:g}", f"B{100 * share:g}") for share in shares]
+    precise = partial(number, digits=precision(*quantiles(fits[0], (0.1, 0.5))))
+    columns += [
+        Column(f"b{100 * share:g}", f"B{100 * share:g}{named}", precise) for share in shares
+    ]
     rows = [[fit.distribution, settings(fit.params), *quantiles(fit, shares)] for fit in fits]
-    return Table(f"Lives by model{f' ({plain(unit)})' if plain(unit) else ''}.", columns, rows)
+    return Table("Lives by model.", columns, rows)
 
 
 def quantiles(fit: FitResult, shares: Sequence[float]) -> list[float]:
