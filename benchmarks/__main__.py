@@ -15,6 +15,8 @@ SECTIONS = (
     "comparisons",
     "studies",
     "summaries",
+    "files",
+    "copulas",
 )
 
 

@@ -1,8 +1,30 @@
 """The `lifemath` command. Each command imports what it needs, so that `--help` is instant."""
 
-from typing import Annotated, NoReturn
+from pathlib import Path
+from typing import Annotated
 
 import typer
+
+from service.commands.reading import with_read_options
+from service.commands.terminal import fail
+from service.files.options import ReadOptions
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="FILE",
+        help="CSV, TSV, plain numbers or xlsx; - for standard input; or a built-in data set.",
+    ),
+]
+Method = Annotated[
+    str, typer.Option(help="mle, mps, ols, wls, cvm, ad, rtad, percentile or rank_regression.")
+]
+Level = Annotated[float, typer.Option(help="The confidence level of the intervals.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as the service gives it.")]
+Report = Annotated[
+    Path | None, typer.Option(dir_okay=False, help="Also write a report, as one HTML page.")
+]
+Several = list[str] | None
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -24,10 +46,79 @@ def serve(
     try:
         settings = load_settings()
     except SettingsError as error:
-        _fail(str(error))
+        fail(str(error))
     run_server(settings, host, port)
 
 
-def _fail(message: str) -> NoReturn:
-    typer.echo(f"lifemath: {message}", err=True)
-    raise typer.Exit(2)
+@app.command()
+@with_read_options
+def fit(
+    file: Source,
+    *,
+    distribution: Annotated[
+        str, typer.Option("--distribution", "-d", help="Such as weibull or tiitl:lomax.")
+    ],
+    method: Method = "mle",
+    fixed: Annotated[Several, typer.Option(help="Hold a parameter constant: shape=2.")] = None,
+    start: Annotated[Several, typer.Option(help="Add a point to the search: shape=2.")] = None,
+    intervals: Annotated[str, typer.Option(help="wald, profile or bootstrap.")] = "wald",
+    level: Level = 0.95,
+    p_values: Annotated[str, typer.Option(help="nominal or bootstrap.")] = "nominal",
+    replicates: Annotated[int, typer.Option(help="How many samples a bootstrap draws.")] = 1000,
+    seed: Annotated[int | None, typer.Option(help="Of the bootstrap.")] = None,
+    as_json: AsJson = False,
+    report: Report = None,
+    options: ReadOptions,
+) -> None:
+    """Fit a distribution, and give the B10, median and mean life."""
+    from service.commands import analysis
+
+    analysis.fit(
+        file,
+        options,
+        analysis.Output(as_json, report),
+        fixed or [],
+        start or [],
+        distribution=distribution,
+        method=method,
+        intervals=intervals,
+        level=level,
+        p_values=p_values,
+        replicates=replicates,
+        seed=seed,
+    )
+
+
+@app.command()
+@with_read_options
+def compare(
+    file: Source,
+    *,
+    distributions: Annotated[
+        Several, typer.Option("--distributions", "-d", help="Separated by commas. All by default.")
+    ] = None,
+    generators: Annotated[
+        Several, typer.Option(help="Also apply these to each distribution, or '*' for all.")
+    ] = None,
+    method: Method = "mle",
+    rank_by: Annotated[
+        str, typer.Option(help="aic, aicc, bic, hqic, ks, cvm, ad, a_star or w_star.")
+    ] = "aicc",
+    level: Level = 0.95,
+    as_json: AsJson = False,
+    report: Report = None,
+    options: ReadOptions,
+) -> None:
+    """Fit many distributions, and rank them."""
+    from service.commands import analysis
+
+    analysis.compare(
+        file,
+        options,
+        analysis.Output(as_json, report),
+        distributions or [],
+        generators or [],
+        method=method,
+        rank_by=rank_by,
+        level=level,
+    )

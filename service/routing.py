@@ -27,7 +27,11 @@ class _JsonRequest(Request):
 class _StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        query_names = [parameter.alias for parameter in self.dependant.query_params]
+        query_names = [
+            name
+            for parameter in self.dependant.query_params
+            for name in getattr(parameter.field_info.annotation, "model_fields", [parameter.alias])
+        ]
 
         async def handle_strictly(request: Request) -> Response:
             if self.body_field is not None:

@@ -1,22 +1,54 @@
 """Starting a comparison and reading it."""
 
-from fastapi import Request, Response
+from typing import Annotated, Any
 
-from lifemath.estimation.compare import ComparisonPlan, plan_comparison
-from service.comparisons.schemas import ComparisonJob, ComparisonRequest
+from fastapi import Query, Request, Response
+from pydantic import Field
+
+from lifemath import Comparison
+from lifemath.estimation.compare import plan_comparison
+from service.comparisons.schemas import ComparisonJob, ComparisonRequest, RankBy
 from service.datasets.resolve import resolve
-from service.jobs.answers import read_job, start_job, start_responses
+from service.files.jobs import FileJobQuery, WarnedPlan, read_file_job, start_file_job
+from service.files.uploads import FILE_BODY, FILE_PROBLEMS
+from service.fits.schemas import Level, Method
+from service.jobs.answers import start_job, start_responses
 from service.jobs.job import JobKind
 from service.jobs.schemas import JobId, Wait
 from service.problems import documented
 from service.routing import feature_router
+from service.shorthand import read_names
 
 
-def _plan(body: ComparisonRequest) -> ComparisonPlan:
-    return plan_comparison(**{**dict(body), "data": body.data.to_data()})
+class StoredComparison(ComparisonRequest):
+    warnings: list[str] = Field(default_factory=list, description="Those of the file's reader.")
 
 
-COMPARISON = JobKind("comparison", "/v1/comparisons", ComparisonRequest, _plan)
+class ComparisonQuery(FileJobQuery):
+    distributions: list[str] = Field(
+        [],
+        description="Separated by commas. By default, every model that can hold the data.",
+        examples=[["weibull", "lognormal"]],
+    )
+    generators: list[str] = Field([], description="Each is also applied to each distribution.")
+    method: Method = "mle"
+    rank_by: RankBy = "aicc"
+    level: Level = 0.95
+
+    def job_options(self) -> dict[str, Any]:
+        return super().job_options() | {
+            "distributions": read_names(self.distributions) or None,
+            "generators": read_names(self.generators),
+        }
+
+
+def _plan(body: ComparisonRequest) -> WarnedPlan[Comparison]:
+    fields = {**dict(body), "data": body.data.to_data()}
+    warnings = fields.pop("warnings", [])
+    return WarnedPlan(plan_comparison(**fields), warnings)
+
+
+COMPARISON = JobKind[ComparisonRequest]("comparison", "/v1/comparisons", StoredComparison, _plan)
 
 router = feature_router("comparisons", COMPARISON.path)
 
@@ -33,6 +65,19 @@ async def create_comparison(request: Request, body: ComparisonRequest, wait: Wai
     return await start_job(request, COMPARISON, body, wait)
 
 
+@router.post(
+    "/file",
+    status_code=202,
+    response_model=ComparisonJob,
+    responses=start_responses(ComparisonJob) | FILE_PROBLEMS,
+    openapi_extra=FILE_BODY,
+    summary="Rank many distributions on a file",
+)
+async def compare_file(request: Request, query: Annotated[ComparisonQuery, Query()]) -> Response:
+    """`file` in the answer says how the file was read."""
+    return await start_file_job(request, COMPARISON, query)
+
+
 @router.get(
     "/{id}",
     response_model=ComparisonJob,
@@ -40,4 +85,4 @@ async def create_comparison(request: Request, body: ComparisonRequest, wait: Wai
     summary="Read a comparison",
 )
 async def get_comparison(request: Request, job_id: JobId, wait: Wait = 0) -> Response:
-    return await read_job(request, COMPARISON, job_id, wait)
+    return await read_file_job(request, COMPARISON, job_id, wait)

@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from lifemath.estimation.compare import MOST_MODELS
 from service.datasets.schemas import Sample
+from service.files.schemas import FromFile
 from service.fits.schemas import DistributionName, FitResult, Level, Method
 from service.jobs.schemas import JobSummary
 from service.wire import FIRST_ERROR_ONLY, RequestBody, example
@@ -54,5 +55,5 @@ class ComparisonResult(BaseModel):
     warnings: list[str]
 
 
-class ComparisonJob(JobSummary):
+class ComparisonJob(FromFile, JobSummary):
     result: ComparisonResult | None = Field(description="Present once the job has succeeded.")

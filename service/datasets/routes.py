@@ -12,8 +12,11 @@ from lifemath.data.examples import Example, example, example_names
 from lifemath.errors import InputError, UnknownNameError
 from service.datasets.resolve import NO_SUCH_DATASET, find_uploaded, resolve
 from service.datasets.schemas import Dataset, DatasetList, DatasetRequest, DatasetSummary, Sample
-from service.datasets.store import ID_PATTERN, Document, is_uploaded
+from service.datasets.store import Document, is_uploaded
+from service.files.query import FileQuery
 from service.files.schemas import Columns, Reading
+from service.files.uploads import FILE_BODY, FILE_PROBLEMS, receive_file
+from service.jobs.job import JOB_ID_PATTERN
 from service.problems import ProblemError, documented, invalid, not_found
 from service.routing import feature_router
 from service.state import owner_of, state_of
@@ -27,7 +30,7 @@ async def list_datasets(
     request: Request,
     limit: Annotated[int, Query(ge=1, le=1000, description="Of uploaded data sets.")] = 100,
     cursor: Annotated[
-        str | None, Query(pattern=ID_PATTERN, description="The last page's `next_cursor`.")
+        str | None, Query(pattern=JOB_ID_PATTERN, description="The last page's `next_cursor`.")
     ] = None,
 ) -> Response:
     """The first page begins with the built-in ones. The uploaded ones follow, newest first."""
@@ -52,6 +55,22 @@ async def create_dataset(request: Request, body: DatasetRequest) -> Response:
     except InputError as error:
         loc = error.loc[1:] if body.data is None else error.loc
         raise invalid(("body", *loc), error.message) from None
+
+
+@router.post(
+    "/file",
+    status_code=201,
+    response_model=DatasetSummary,
+    responses=FILE_PROBLEMS,
+    openapi_extra=FILE_BODY,
+    summary="Store a data set from a file",
+)
+async def upload_dataset(request: Request, query: Annotated[FileQuery, Query()]) -> Response:
+    """Check `columns` and `warnings`. A 422 offers `choices` where the file is ambiguous."""
+    file = await receive_file(request, query)
+    how = file.reading
+    summary = _summary(file.data, how.title, how.unit, how.columns, how)
+    return await run_in_threadpool(_store, request, file.fields, summary)
 
 
 @router.get("/{id}", response_model=Dataset, responses=documented(404), summary="Read a data set")

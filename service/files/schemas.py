@@ -39,6 +39,10 @@ class Reading(BaseModel):
     warnings: list[str] = Field(description="What was assumed or left out, and should be checked.")
 
 
+class FromFile(BaseModel):
+    file: Reading | None = Field(None, description="Present if the job was started with a file.")
+
+
 class Choice(BaseModel):
     option: str = Field(description="A query parameter.")
     values: list[str] = Field(description="Repeat the request with one of these added.")

@@ -1,22 +1,61 @@
 """Starting a fit and reading it."""
 
-from fastapi import Request, Response
+from typing import Annotated, Any
 
-from lifemath.estimation.fit import FitPlan, plan_fit
+from fastapi import Query, Request, Response
+from pydantic import Field
+
+from lifemath import FitResult
+from lifemath.estimation.fit import plan_fit
 from service.datasets.resolve import resolve
-from service.fits.schemas import FitJob, FitRequest
-from service.jobs.answers import read_job, start_job, start_responses
+from service.files.jobs import FileJobQuery, WarnedPlan, read_file_job, start_file_job
+from service.files.uploads import FILE_BODY, FILE_PROBLEMS
+from service.fits.schemas import (
+    DistributionName,
+    FitJob,
+    FitRequest,
+    IntervalKind,
+    Level,
+    Method,
+    PValueKind,
+    Replicates,
+)
+from service.jobs.answers import start_job, start_responses
 from service.jobs.job import JobKind
 from service.jobs.schemas import JobId, Wait
 from service.problems import documented
 from service.routing import feature_router
+from service.shorthand import read_parameters
+from service.wire import Seed
 
 
-def _plan(body: FitRequest) -> FitPlan:
-    return plan_fit(**{**dict(body), "data": body.data.to_data()})
+class StoredFit(FitRequest):
+    warnings: list[str] = Field(default_factory=list, description="Those of the file's reader.")
 
 
-FIT = JobKind("fit", "/v1/fits", FitRequest, _plan)
+class FitQuery(FileJobQuery):
+    distribution: DistributionName = Field(examples=["weibull"])
+    method: Method = "mle"
+    fixed: list[str] = Field([], description="Parameters to hold constant, such as `shape:2`.")
+    start: list[str] = Field([], description="A point to add to the search, in the same form.")
+    intervals: IntervalKind = "wald"
+    level: Level = 0.95
+    p_values: PValueKind = "nominal"
+    replicates: Replicates = 1000
+    seed: Seed | None = None
+
+    def job_options(self) -> dict[str, Any]:
+        pairs = {name: read_parameters(getattr(self, name), name) for name in ("fixed", "start")}
+        return super().job_options() | pairs
+
+
+def _plan(body: FitRequest) -> WarnedPlan[FitResult]:
+    fields = {**dict(body), "data": body.data.to_data()}
+    warnings = fields.pop("warnings", [])
+    return WarnedPlan(plan_fit(**fields), warnings)
+
+
+FIT = JobKind[FitRequest]("fit", "/v1/fits", StoredFit, _plan)
 
 router = feature_router("fits", FIT.path)
 
@@ -34,6 +73,19 @@ async def create_fit(request: Request, body: FitRequest, wait: Wait = 0) -> Resp
     return await start_job(request, FIT, body, wait)
 
 
+@router.post(
+    "/file",
+    status_code=202,
+    response_model=FitJob,
+    responses=start_responses(FitJob) | FILE_PROBLEMS,
+    openapi_extra=FILE_BODY,
+    summary="Fit a distribution to a file",
+)
+async def fit_file(request: Request, query: Annotated[FitQuery, Query()]) -> Response:
+    """`file` in the answer says how the file was read."""
+    return await start_file_job(request, FIT, query)
+
+
 @router.get("/{id}", response_model=FitJob, responses=documented(404, 422), summary="Read a fit")
 async def get_fit(request: Request, job_id: JobId, wait: Wait = 0) -> Response:
-    return await read_job(request, FIT, job_id, wait)
+    return await read_file_job(request, FIT, job_id, wait)

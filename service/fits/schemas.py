@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from lifemath.estimation.replicates import MOST_REPLICATES
 from service.datasets.schemas import Sample
+from service.files.schemas import FromFile
 from service.jobs.schemas import JobSeed, JobSummary
 from service.wire import WHOLE, ExtendedFloat, Parameters, RequestBody, example
 
@@ -101,5 +102,5 @@ class FitResult(BaseModel):
     warnings: list[str]
 
 
-class FitJob(JobSummary):
+class FitJob(FromFile, JobSummary):
     result: FitResult | None = Field(description="Present once the job has succeeded.")

@@ -1,0 +1,1 @@
+"""The work of `lifemath fit` and `lifemath compare`, which need no server."""

@@ -1,0 +1,108 @@
+"""The sample that a command works on: a file, standard input or a built-in data set."""
+
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+
+from pydantic import PositiveInt, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from lifemath import Data
+from lifemath.data.examples import example, example_names
+from lifemath.errors import LifemathError
+from service.commands.terminal import fail
+from service.files.findings import FileError
+from service.files.options import ReadOptions
+from service.files.reader import FileSample, Limits, read_file
+
+
+class CommandSettings(BaseSettings):
+    """The service's settings that also apply without a server."""
+
+    model_config = SettingsConfigDict(env_prefix="LIFEMATH_", env_ignore_empty=True)
+
+    workers: PositiveInt | None = None
+    max_body_bytes: PositiveInt = Limits.unpacked_bytes
+    max_points: PositiveInt = Limits.rows
+
+
+@dataclass(frozen=True)
+class Source:
+    data: Data
+    title: str | None
+    unit: str | None
+    file: FileSample | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.file.reading.warnings if self.file else []
+
+    def describe(self) -> str:
+        data = self.data
+        size = f"{data.rows:,} rows, {data.units:,} units, {data.failures:,} failures"
+        lines = [f"{self.title or 'Data'}: {size}" + (f", in {self.unit}" if self.unit else "")]
+        if self.file:
+            how = self.file.reading
+            form = (
+                f"sheet {how.sheet!r}"
+                if how.sheet
+                else f"{how.encoding}, delimiter {how.delimiter}"
+            )
+            used = ", ".join(f"{role} from {name!r}" for role, name in how.columns if name)
+            used = used if how.layout == "table" else "every number as a time"
+            lines += [f"Read {used} ({form}, decimal {how.decimal}).", *how.notes]
+        return "\n".join(lines)
+
+
+def load_settings() -> CommandSettings:
+    try:
+        return CommandSettings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        fail(f"LIFEMATH_{str(first['loc'][0]).upper()}: {first['msg']}")
+
+
+@contextmanager
+def explaining(source: Source | None = None) -> Iterator[None]:
+    """End the command with a message if its input is at fault."""
+    try:
+        with source.file.places.blaming() if source and source.file else nullcontext():
+            yield
+    except FileError as error:
+        fail(error.sentence(lambda name, value: f"--{name}={shlex.quote(value)}"))
+    except LifemathError as error:
+        fail(str(error))
+
+
+def load_source(name: str, options: ReadOptions, settings: CommandSettings) -> Source:
+    if name in example_names() and not Path(name).is_file():
+        if replace(options, title=None, unit=None) != ReadOptions():
+            fail(f"{name} is a built-in data set, so it takes no options for reading a file.")
+        known = example(name)
+        return Source(Data(known.time), options.title or known.title, options.unit or known.unit)
+    content = _content(name, settings.max_body_bytes)
+    limits = Limits(settings.max_points, settings.max_body_bytes)
+    with explaining():
+        file = read_file(content, None if name == "-" else name, options, limits)
+    return Source(file.data, file.reading.title, file.reading.unit, file)
+
+
+def _content(name: str, most: int) -> bytes:
+    try:
+        with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as stream:
+            content = stream.read(most + 1)
+    except FileNotFoundError:
+        nearest = get_close_matches(name, example_names(), n=1)
+        hint = (
+            f"Did you mean {nearest[0]}?" if nearest else f"Those are {', '.join(example_names())}."
+        )
+        fail(f"There is no file {name!r}, and no built-in data set of that name. {hint}")
+    except OSError as error:
+        fail(f"Cannot read {name!r}: {error.strerror}.")
+    if len(content) > most:
+        fail(f"The file is larger than the limit of {most:,} bytes. Raise LIFEMATH_MAX_BODY_BYTES.")
+    return content

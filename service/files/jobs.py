@@ -1,0 +1,97 @@
+"""Jobs that start from a file, whose answers say how it was read."""
+
+import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import orjson
+from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import ValidationError
+
+from lifemath import Comparison, FitResult
+from lifemath.errors import InputError
+from lifemath.tasks import Plan, Runner
+from service.datasets.packing import as_lists
+from service.datasets.schemas import Sample
+from service.files.query import FileQuery
+from service.files.reader import FileSample
+from service.files.uploads import receive_file, refusing_files
+from service.handlers import validation_problem
+from service.jobs.answers import read_job, start_job
+from service.jobs.job import JobKind
+from service.jobs.schemas import Wait
+from service.problems import invalid
+from service.state import state_of
+
+Result = TypeVar("Result", FitResult, Comparison)
+
+
+class FileJobQuery(FileQuery):
+    wait: Wait = 0
+
+    def job_options(self) -> dict[str, Any]:
+        """The fields of the job's request, but for its data."""
+        return {name: value for name, value in self if name not in FileJobQuery.model_fields}
+
+
+@dataclass(frozen=True)
+class WarnedPlan(Generic[Result]):
+    """A plan whose result begins its warnings with the reader's, so that a report has them."""
+
+    plan: Plan[Result]
+    warnings: list[str]
+
+    @property
+    def work(self) -> int:
+        return self.plan.work
+
+    def run(self, runner: Runner) -> Result:
+        result: Result = self.plan.run(runner)
+        return dataclasses.replace(result, warnings=[*self.warnings, *result.warnings])
+
+
+async def start_file_job(request: Request, kind: JobKind[Any], query: FileJobQuery) -> Response:
+    with _blaming_query():
+        options = query.job_options()
+    file = await receive_file(request, query)
+    stored = {"data": await run_in_threadpool(_sample, file), "warnings": file.reading.warnings}
+    try:
+        body = kind.request_type.model_validate(options | stored)
+    except ValidationError as error:
+        raise validation_problem(error.errors(), ("query",)) from None
+    with _blaming_query(), refusing_files(), file.places.blaming():
+        answer = await start_job(request, kind, body, query.wait)
+    job_id = answer.headers["location"].rpartition("/")[2]
+    reading = orjson.dumps(file.reading.model_dump()).decode()
+    await run_in_threadpool(state_of(request)["datasets"].add_reading, job_id, reading)
+    return _with_reading(answer, reading)
+
+
+async def read_file_job(request: Request, kind: JobKind[Any], job_id: str, wait: float) -> Response:
+    """Read a job that may have been started with a file."""
+    answer = await read_job(request, kind, job_id, wait)
+    reading = await run_in_threadpool(state_of(request)["datasets"].reading_of, job_id)
+    return answer if reading is None else _with_reading(answer, reading)
+
+
+@contextmanager
+def _blaming_query() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise invalid(("query", *error.loc), error.message) from None
+
+
+def _sample(file: FileSample) -> Sample:
+    labels: dict[str, Any] = {"title": file.reading.title, "unit": file.reading.unit}
+    return Sample.model_construct(**as_lists(file.fields) | labels)
+
+
+def _with_reading(answer: Response, reading: str) -> Response:
+    # Adding to the encoded object spares parsing a result that may be megabytes long.
+    answer.body = b'%b,"file":%b}' % (bytes(answer.body[:-1]), reading.encode())
+    answer.headers["content-length"] = str(len(answer.body))
+    return answer

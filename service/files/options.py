@@ -1,0 +1,48 @@
+"""What settles the reading of a file. The query and the command line both come from this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+Decimal = Literal["point", "comma"]
+Delimiter = Literal["comma", "semicolon", "tab", "bar", "space", "none"]
+Layout = Literal["table", "list"]
+
+ROLES = ("time", "event", "count", "entry", "lower", "upper")
+REPEATABLE = ("ignore", "skip")
+
+
+# ruff: noqa: RUF009 - `_option` only wraps `field`
+def _option(description: str) -> Any:
+    return field(default=None, metadata={"help": description})
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    time: str | None = _option("The column of times, by name or by number from 1.")
+    event: str | None = _option("The column that tells failures from censored units.")
+    count: str | None = _option("The column of how many units each row stands for.")
+    entry: str | None = _option("The column of ages at which units came under observation.")
+    lower: str | None = _option("The column of times after which units failed.")
+    upper: str | None = _option("The column of times by which units had failed.")
+    ignore: str | None = _option("Columns to leave out, separated by commas.")
+    failure: str | None = _option("The status values that mean a failure, separated by commas.")
+    sheet: str | None = _option("The sheet of a workbook, by name or by number from 1.")
+    header: int | None = _option("The row that names the columns, or 0 if none does.")
+    skip: str | None = _option("Rows to leave out, such as 7,20-22, or none.")
+    layout: Layout | None = _option("In a list, every number is a time.")
+    delimiter: Delimiter | None = _option("What separates the cells of a text file.")
+    decimal: Decimal | None = _option("The decimal mark. The other one groups thousands.")
+    encoding: str | None = _option("Of a text file, such as cp1250.")
+    title: str | None = _option("For plots and reports. The file's name by default.")
+    unit: str | None = _option("The unit of time. Taken from the header by default.")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        """From a query or a command line, where the repeatable options are lists."""
+        joined: dict[str, Any] = {name: ",".join(given[name] or ()) or None for name in REPEATABLE}
+        return cls(**{option.name: given[option.name] for option in fields(cls)} | joined)
+
+    @property
+    def names_columns(self) -> bool:
+        return any(getattr(self, name) is not None for name in (*ROLES, "ignore"))

@@ -1,0 +1,152 @@
+"""Splitting delimited text into a grid."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from service.files.cells import Grid, GridBuilder
+from service.files.delimiters import CHARACTERS
+from service.files.findings import FileError, Findings, rows_named
+from service.files.options import Delimiter
+from service.files.spelling import is_number
+
+_BLOCK = 2**16
+_HEADER_LINES = 50
+
+
+def declared_delimiter(text: str) -> tuple[str, Delimiter | None]:
+    """Excel's `sep=;` line becomes an empty row."""
+    if match := re.match(r'"?sep=(.)"?\n', text[:10], re.IGNORECASE):
+        for name, character in CHARACTERS.items():
+            if character == match[1]:
+                return text[match.end() - 1 :], name
+    return text, None
+
+
+def unwrapped(text: str) -> str:
+    """Numbers pasted from a program, as [1, 2] or c(1, 2), without their brackets."""
+    if match := re.match(r"\s*(?:c\(|[\[({])(?=\s*[-+.]?\d)", text[:200]):
+        inside = text[match.end() :].rstrip()
+        if inside.endswith((")", "]", "}")):
+            return "\n" * match[0].count("\n") + inside[:-1]
+    return text
+
+
+def split(text: str, delimiter: Delimiter, findings: Findings) -> Grid:
+    character = CHARACTERS[delimiter]
+    if delimiter == "space":
+        text = _single_spaced(text)
+    builder = GridBuilder()
+    spanning: list[int] = []
+    for block in _blocks(text):
+        plain = _unquoted(block, character)
+        if plain is None or not _add_regular(builder, plain, character):
+            rows = _records(block, character, builder.next_row)
+            if len(rows) != block.count("\n"):
+                spanning += _spanning(rows, character, builder.next_row)
+            builder.add_rows(rows)
+    if spanning:
+        findings.warnings.append(
+            f"A quoted cell in {rows_named(spanning)} runs over lines that look like data. "
+            "If they are, remove its quotation marks."
+        )
+    return builder.build()
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, each with its newline, and never cut inside quotation marks."""
+    start = 0
+    while start < len(text):
+        # The first block is short, because titles keep it from being regular.
+        end = text.find("\n", start + (_BLOCK if start else _BLOCK // 16)) + 1 or len(text)
+        quotes = text.count('"', start, end)
+        while quotes % 2 and (closing := text.find('"', end, start + 4 * _BLOCK)) >= 0:
+            further = text.find("\n", closing) + 1 or len(text)
+            quotes, end = quotes + text.count('"', end, further), further
+        block = text[start:end]
+        yield block if block.endswith("\n") else f"{block}\n"
+        start = end
+
+
+def _unquoted(block: str, delimiter: str) -> str | None:
+    """The block without its quotation marks, if they only wrap whole and simple cells."""
+    if '"' not in block:
+        return block
+    parts = block.split('"')
+    inside, pairs = "".join(parts[1::2]), len(parts) // 2
+    opened = block.startswith('"') + block.count('\n"') + block.count(f'{delimiter}"')
+    closed = block.count('"\n') + block.count(f'"{delimiter}')
+    simple = delimiter not in inside and "\n" not in inside
+    return "".join(parts) if simple and opened == closed == pairs else None
+
+
+def _add_regular(builder: GridBuilder, block: str, delimiter: str) -> bool:
+    """Add a block whose rows are equally wide, several times as fast as `csv` would."""
+    codes = np.frombuffer(block.encode(), np.uint8)
+    ends = codes == ord("\n")
+    kinds = ends[ends | (codes == ord(delimiter))]
+    height, width = int(np.count_nonzero(ends)), int(kinds.argmax()) + 1
+    if kinds.size != height * width or not kinds[width - 1 :: width].all():
+        return False
+    cells = block.replace("\n", delimiter).split(delimiter)
+    builder.add_columns((cells[i:-1:width] for i in range(width)), np.full(height, width))
+    return True
+
+
+def _records(block: str, delimiter: str, first_row: int) -> list[list[str]]:
+    lines = [f"{line}\n" for line in block.split("\n")[:-1]]
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        # Text after a closing mark is harmless. A mark that is never closed swallows rows.
+        try:
+            lenient = list(csv.reader([*lines, "\n"], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            lenient = []
+        if len(lenient) != len(lines) + 1:
+            raise FileError(
+                f"Row {first_row + len(rows)} has a quotation mark that is not closed, or a cell "
+                "that is too long. Correct it."
+            ) from None
+        return lenient[:-1]
+    return rows
+
+
+def _spanning(rows: list[list[str]], delimiter: str, first_row: int) -> list[int]:
+    return [
+        number
+        for number, row in enumerate(rows, first_row)
+        if any(
+            line.count(delimiter) >= len(row) - 1 and any(map(is_number, line.split(delimiter)))
+            for cell in row
+            for line in cell.split("\n")[1:]
+        )
+    ]
+
+
+def _single_spaced(text: str) -> str:
+    *head, rest = text.split("\n", _HEADER_LINES)
+    rows = (line[:_BLOCK].replace(", ", " ").split() for line in (*head, rest))
+    first = next((cells for cells in rows if any(map(is_number, cells))), [])
+    text = "\n".join([*(_with_names_quoted(line, first) for line in head), rest, ""])
+    text = text.replace("\t", " ")
+    while "  " in text:
+        text = text.replace("  ", " ")
+    for loose, tight in ((", ", " "), (",\n", "\n"), (" \n", "\n"), ("\n ", "\n")):
+        text = text.replace(loose, tight)
+    return text.replace(" + ", "+ ").replace(" +\n", "+\n").lstrip(" ")
+
+
+def _with_names_quoted(line: str, first_data: list[str]) -> str:
+    """Keep "Time (h)" whole, and also "Time to failure" where wider gaps part the names."""
+    line = line.strip()
+    if '"' in line or len(line) > 1000 or any(is_number(w.rstrip(",")) for w in line.split()):
+        return line
+    names = re.split(r"\s{2,}" if "  " in line else r" (?![(\[])", line)
+    listing = all(is_number(cell) and cell not in ("0", "1") for cell in first_data)
+    if listing and len(names) != len(first_data):
+        names = [line]
+    return " ".join(f'"{name}"' for name in names) if line else line

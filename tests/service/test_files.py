@@ -1,0 +1,152 @@
+"""Stored data sets, and the routes that take a file."""
+
+import pytest
+
+from tests.files.support import workbook
+from tests.service.support import answer, problem
+from tests.service.test_openapi import DOCUMENT, check_against_schema
+
+CSV = b"Id;Time to failure (h);Status;Batch\n7;120;F;A\n9;1.530,5;S;A\n3;87;F;B\n4;410;F;B\n"
+DATA = {"time": [120, 1530.5, 87, 410], "event": [1, 0, 1, 1]}
+ROUTES = ["/v1/datasets/file", "/v1/fits/file?distribution=weibull", "/v1/comparisons/file"]
+
+
+def fit(client, data, **options):
+    body = {"distribution": "weibull", "data": data, **options}
+    return answer(client.post("/v1/fits?wait=60", json=body))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"time": [0.1 + 0.2, 5e-324, 1.7e308], "event": [1, 0, 1], "count": [1, 2**52, 300]},
+        {"lower": [None, 2, 3], "upper": [1, 4, None], "entry": [None, 1, None]},
+        {"time": [3, 5], "units": 50, "stopped_at": 15},
+    ],
+)
+def test_a_stored_data_set_comes_back_exactly(client, data):
+    response = client.post("/v1/datasets", json=data)
+    assert answer(client.get(response.headers["location"])) == answer(response, 201) | {
+        "data": data
+    }
+
+
+def test_a_data_set_is_used_by_id_and_its_job_outlives_it(client):
+    stored = answer(client.post("/v1/datasets", json={"data": DATA, "unit": "days"}), 201)
+    assert [stored[name] for name in ("rows", "units", "failures", "unit")] == [4, 4, 3, "days"]
+    data = {"dataset": stored["id"]}
+    job = fit(client, data)
+    assert job["result"] == fit(client, DATA)["result"]
+    summaries = [answer(client.post("/v1/summaries", json={"data": d})) for d in (data, DATA)]
+    assert summaries[0] == summaries[1]
+    assert client.delete(f"/v1/datasets/{stored['id']}").status_code == 204
+    problem(client.get(f"/v1/datasets/{stored['id']}"), 404)
+    problem(client.delete(f"/v1/datasets/{stored['id']}"), 404)
+    assert (
+        "no data set" in problem(client.post("/v1/summaries", json={"data": data}), 422)["detail"]
+    )
+    assert "days" in client.get(f"/v1/fits/{job['id']}/plots/cdf").text
+
+
+def test_bad_data_is_not_stored_and_a_built_in_set_is_not_deleted(client):
+    refused = problem(client.post("/v1/datasets", json={"time": [1, 2], "event": [1, 2]}), 422)
+    assert refused["errors"][0]["loc"] == ["body", "event", 1]
+    problem(client.post("/v1/datasets", json={"time": [1], "data": DATA}), 422)
+    problem(client.delete("/v1/datasets/bladder_cancer"), 403)
+
+
+def test_the_list_is_paged(client):
+    ids = [answer(client.post("/v1/datasets", json=DATA), 201)["id"] for _ in range(3)]
+    first = answer(client.get("/v1/datasets?limit=2"))
+    assert [entry["id"] for entry in first["datasets"] if not entry["source"]] == ids[:0:-1]
+    second = answer(client.get("/v1/datasets", params={"cursor": first["next_cursor"]}))
+    assert second["datasets"][0]["id"] == ids[0]
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        {"content": CSV},
+        {"content": CSV, "headers": {"content-type": "application/x-www-form-urlencoded"}},
+        {"content": CSV, "headers": {"content-type": "application/json"}},
+        {"content": CSV, "headers": {"content-type": "multipart/form-data"}},
+        {"files": {"file": ("pumps.csv", CSV)}},
+        {"files": {"file": (None, CSV)}},
+        {"content": workbook(["Hours", "event"], *zip(*DATA.values(), strict=True))},
+    ],
+)
+def test_a_file_arrives_in_any_way(client, sent):
+    stored = answer(client.post("/v1/datasets/file", **sent), 201)
+    assert stored["unit"] == "hours"
+    assert answer(client.get(f"/v1/datasets/{stored['id']}"))["data"] == DATA
+
+
+def test_an_upload_says_how_it_was_read(client):
+    file = {"file": ("C:/tests/<b>Pompes é.csv", CSV)}
+    response = client.post("/v1/datasets/file", files=file)
+    stored = answer(response, 201)
+    assert stored["title"] == "<b>Pompes é"
+    assert (stored["columns"]["time"], stored["columns"]["event"]) == (
+        "Time to failure (h)",
+        "Status",
+    )
+    assert "'Batch'" in stored["warnings"][0]
+    assert "Pompes" not in str(response.headers)
+
+
+def test_a_fit_of_a_file_takes_its_options_and_keeps_its_reading(client):
+    url = "/v1/fits/file?distribution=weibull&fixed=shape:2&level=0.9&wait=60"
+    job = answer(client.post(url, content=CSV))
+    assert answer(client.get(f"/v1/fits/{job['id']}")) == job
+    assert job["file"]["decimal"] == "comma"
+    expected = fit(client, DATA, fixed={"shape": 2}, level=0.9)["result"]
+    assert job["result"] == expected | {"warnings": job["file"]["warnings"] + expected["warnings"]}
+    assert "Batch" in client.get(f"/v1/fits/{job['id']}/report").text
+
+
+def test_a_comparison_of_a_file(client):
+    url = "/v1/comparisons/file?distributions=weibull,gamma&distributions=exponential&rank_by=bic"
+    started = client.post(f"{url}&ignore=Batch&ignore=Id", content=CSV)
+    assert started.json()["file"]["ignored"] == ["Batch", "Id"]
+    job = answer(client.get(started.headers["location"], params={"wait": 60}))
+    assert job["file"] == started.json()["file"]
+    body = {"data": DATA, "distributions": ["weibull", "gamma", "exponential"], "rank_by": "bic"}
+    assert job["result"] == answer(client.post("/v1/comparisons?wait=60", json=body))["result"]
+
+
+@pytest.mark.parametrize("url", ROUTES)
+def test_an_ambiguity_offers_choices(client, url):
+    response = client.post(url, content=b"Run hours,Cycles\n1,50\n2,70")
+    refused = problem(response, 422)
+    assert refused["choices"] == [{"option": "time", "values": ["Run hours", "Cycles"]}]
+    assert "time=Run%20hours or time=Cycles" in refused["detail"]
+    check_against_schema(DOCUMENT["paths"][url.partition("?")[0]]["post"], response)
+
+
+@pytest.mark.parametrize(
+    ("query", "sent", "said"),
+    [
+        (
+            "distribution=weibull",
+            {"content": b"Hours\n5\n\n-8"},
+            "Row 4, column 1 ('Hours') holds '-8'",
+        ),
+        ("distribution=weibull", {"content": b"5+ 8+"}, "no failures"),
+        ("distribution=weibull", {"content": b""}, "empty"),
+        ("distribution=weibull", {"files": {"upload": ("a", CSV)}}, "named file"),
+        ("distribution=weibull", {"files": {"file": ("a", CSV)}, "data": {"time": "1"}}, "query"),
+        (
+            "distribution=weibull",
+            {"content": b"5\n8", "headers": {"content-type": "multipart/form-data; boundary=x"}},
+            "multipart",
+        ),
+        ("distribution=weibul", {"content": CSV}, "Did you mean 'weibull'"),
+        ("distribution=weibull&tme=1", {"content": CSV}, "Did you mean 'time'"),
+        ("distribution=weibull&fixed=shape", {"content": CSV}, "shape=2"),
+        ("distribution=weibull&fixed=shape:nan", {"content": CSV}, "finite"),
+        ("distribution=weibull&decimal=dot", {"content": CSV}, "'point' or 'comma'"),
+        ("", {"content": CSV}, "distribution"),
+    ],
+)
+def test_a_bad_request_is_explained(client, query, sent, said):
+    assert said in problem(client.post(f"/v1/fits/file?{query}", **sent), 422)["detail"]

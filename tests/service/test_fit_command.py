@@ -1,0 +1,135 @@
+"""`lifemath fit` and `lifemath compare`."""
+
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+from typer.testing import CliRunner
+
+from service.cli import app
+from service.commands.running import LocalRunner
+from tests.service.support import ROOT, answer
+from tests.service.test_command import python
+from tests.service.test_files import CSV
+
+
+def lifemath(*arguments, **more):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, **more)
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "pumps.csv").write_bytes(CSV)
+    return tmp_path / "pumps.csv"
+
+
+def test_a_fit_gives_the_lives(file):
+    run = lifemath("fit", file, "--distribution", "exponential")
+    assert run.exit_code == 0
+    assert "pumps: 4 rows, 4 units, 3 failures, in hours" in run.stdout
+    assert "Warning: Left out column 4 ('Batch')" in run.stdout
+    mean = 2147.5 / 3
+    for life, expected in {
+        "B10": -mean * math.log(0.9),
+        "median": mean * math.log(2),
+        "mean": mean,
+    }.items():
+        row = re.search(rf"^{life} +(.*)", run.stdout, re.MULTILINE)[1]
+        spread = math.exp(1.959964 / math.sqrt(3))
+        ends = [expected, expected / spread, expected * spread]
+        assert list(map(float, row.split())) == pytest.approx(ends, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "url"),
+    [
+        (
+            "fit -d weibull --fixed shape=2 --intervals profile",
+            "fits/file?distribution=weibull&fixed=shape=2&intervals=profile",
+        ),
+        (
+            "compare -d weibull,gamma --rank-by bic",
+            "comparisons/file?distributions=weibull,gamma&rank_by=bic",
+        ),
+    ],
+)
+def test_json_is_the_services_result(client, arguments, url):
+    run = lifemath(*arguments.split(), "-", "--json", input=CSV)
+    assert (
+        json.loads(run.stdout) == answer(client.post(f"/v1/{url}&wait=60", content=CSV))["result"]
+    )
+    assert "time from 'Time to failure (h)'" in run.stderr
+
+
+@pytest.mark.parametrize("command", ["fit", "compare"])
+def test_a_report_on_a_built_in_data_set(command, tmp_path):
+    run = lifemath(command, "bladder_cancer", "-d", "weibull", "--report", tmp_path / "a.html")
+    assert "-414.087" in run.stdout
+    assert "<svg" in (page := (tmp_path / "a.html").read_text()) or "<img" in page
+
+
+@pytest.mark.parametrize(
+    ("arguments", "content", "said"),
+    [
+        ("- -d weibull", "Run hours,Cycles\n1,5", "--time='Run hours' or --time=Cycles"),
+        ("- -d weibull", "Hours\n5\n-8", "Row 3, column 1 ('Hours') holds '-8'"),
+        ("- -d weibul", "5 8 9", "Did you mean 'weibull'"),
+        ("- -d weibull --method mel", "5 8 9", "Did you mean 'mle'"),
+        ("- -d weibull --report missing/a.html", "5 8 9", "not a writable directory"),
+        ("bladder -d weibull", "", "Did you mean bladder_cancer"),
+        ("bladder_cancer -d weibull --time 1", "", "built-in"),
+        (". -d weibull", "", "Cannot read"),
+    ],
+)
+def test_an_error_goes_to_stderr(arguments, content, said):
+    run = lifemath("fit", *arguments.split(), input=content)
+    assert (run.exit_code, run.stdout) == (2, "")
+    assert said in run.stderr
+
+
+def test_the_report_does_not_replace_the_data(file):
+    assert lifemath("fit", file, "-d", "weibull", "--report", file).exit_code == 2
+    assert file.read_bytes() == CSV
+
+
+def test_a_users_text_stays_text():
+    content = "[bold]Hours\x1b[2J\x9b,Cycles\n5,1\n8,7"
+    for more in ([], ["--time", "1", "--title", "[red]\x1b]0;x\x07"]):
+        run = lifemath("fit", "-", "-d", "exponential", *more, input=content)
+        assert "[bold]Hours" in run.output
+        assert not set(run.output) & set("\x1b\x9b\x07")
+
+
+def test_help_does_not_load_the_numerical_libraries():
+    run = python("-X", "importtime", "-m", "service", "compare", "--help")
+    assert "--decimal" in run.stdout
+    assert not re.search("scipy|numpy|fastapi", run.stderr)
+
+
+def test_progress_shows_on_a_terminal():
+    ours, theirs = pytest.importorskip("pty").openpty()
+    command = [sys.executable, "-m", "service", "compare", "bladder_cancer", "-d", "weibull,gamma"]
+    environment, shown = os.environ | {"TERM": "xterm"}, b""
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, stderr=theirs
+    ) as run:
+        os.close(theirs)
+        with suppress(OSError):
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        assert b"\x1b" not in run.stdout.read()
+    os.close(ours)
+    assert b"Fitting 2 models" in shown
+
+
+def test_long_work_moves_to_other_processes():
+    shares = []
+    first, *others = LocalRunner(2, shares.append, worth=0)([os.getpid] * 5, 0.5)
+    assert first == os.getpid() not in others
+    assert shares == [0.1] * 5
+    assert set(LocalRunner(2, shares.append)([os.getpid] * 5, 1)) == {first}
