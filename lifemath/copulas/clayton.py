@@ -49,7 +49,7 @@ class Clayton(Attracting):
         weak = first / rho * second * (-np.log1p(-both) / both)
         log_ratio = np.where(both < 0.5, weak, low - rest / rho)
         result: Array = np.exp(-top - rest / rho) * -np.expm1(-log_ratio)
-        return result * (self.rho > 0)
+        return result * (self.rho / rho)
 
     def log_pdf(self, at: Shares) -> Array:
         rho, dimension = self._rho, len(at.odds)

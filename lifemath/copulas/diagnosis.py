@@ -13,6 +13,11 @@ from lifemath.copulas.surface import JointSurface
 from lifemath.estimation import messages
 from lifemath.estimation.verdict import Kind
 
+CLOSE_RIVAL = (
+    "Another optimum fits almost as well: see `alternatives`. The standard errors describe only "
+    "this one, so they understate the doubt about the parameters in which the two differ."
+)
+
 _NO_ERRORS = "There are no standard errors."
 # Ties are worth a warning once this share of a margin's times repeat another.
 _MANY_TIES = 0.2

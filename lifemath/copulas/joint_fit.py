@@ -10,7 +10,7 @@ from lifemath.arrays import Array
 from lifemath.copulas import diagnosis
 from lifemath.copulas.catalogue import find_copula
 from lifemath.copulas.coordinates import AT_END, CopulaCoordinates
-from lifemath.copulas.result import CopulaFit
+from lifemath.copulas.result import CopulaFit, JointAlternative
 from lifemath.copulas.search import Optimum, find_optimum
 from lifemath.copulas.surface import JointSurface
 from lifemath.data.observations import Data
@@ -40,12 +40,11 @@ def fit_jointly(
     ]
     surface = JointSurface(CopulaCoordinates(family, fixed), margins, times)
     best = find_optimum(surface, alone)
-    full = surface.lift(best.walkers.point, ONLY_ROW)[:, None]
-    params = [
-        {key: float(np.ravel(value)[0]) for key, value in values.items()}
-        for values in surface.values(full, ONLY_ROW)
+    params, loglik = _read(surface, best.walkers.point[0])
+    alternatives = [
+        JointAlternative(values[0], values[1:], value)
+        for values, value in (_read(surface, point) for point in best.rivals.point)
     ]
-    loglik = float(surface.loglik(full, ONLY_ROW)[0, 0])
     concordance = diagnosis.Concordance.of(family, params[0], times)
     status, message, unbounded, warnings = _judgement(surface, best, params, concordance)
     for index, (problem, fit) in enumerate(zip(problems, alone, strict=True)):
@@ -62,6 +61,9 @@ def fit_jointly(
     spreads = [Uncertainty()] * len(params)
     if status == "converged":
         spreads = _uncertainties(surface, best, params, level)
+        # A likelihood-ratio interval at this level would hold the rival.
+        if alternatives and 2.0 * (loglik - alternatives[0].loglik) < wald.normal_reach(level) ** 2:
+            warnings.append(diagnosis.CLOSE_RIVAL)
     units, count = times.shape[1], sum(map(len, params)) - len(fixed)
     shared = {"status": status, "message": f"{_JOINT} {message}", "unbounded": unbounded}
     return CopulaFit(
@@ -85,8 +87,19 @@ def fit_jointly(
         kendall_tau=family.form(params[0]).kendall_tau(),
         sample_tau=concordance.sample,
         units=units,
+        alternatives=alternatives,
         warnings=warnings + diagnosis.ties(times),
     )
+
+
+def _read(surface: JointSurface, point: Array) -> tuple[list[dict[str, float]], float]:
+    """The parameters of the copula and of each margin, and the log-likelihood."""
+    full = surface.lift(point[None], ONLY_ROW)[:, None]
+    params = [
+        {name: float(np.ravel(value)[0]) for name, value in values.items()}
+        for values in surface.values(full, ONLY_ROW)
+    ]
+    return params, float(surface.loglik(full, ONLY_ROW)[0, 0])
 
 
 def _judgement(
@@ -96,7 +109,7 @@ def _judgement(
     concordance: diagnosis.Concordance,
 ) -> tuple[str, str, bool, list[str]]:
     """The status, what it means, whether the likelihood is unbounded, and any warnings."""
-    kind, rho, t = best.kind, surface.copula.free[0], best.walkers.point[0, 0]
+    kind, rho, t = best.kind, surface.copula.free[0], float(best.walkers.point[0, 0])
     message = diagnosis.explain(surface, kind, best.drift, params)
     complaint = concordance.perfect() if concordance.is_perfect else concordance.shortfall()
     closed = rho.upper_closed if t > 0 else rho.lower_closed
@@ -129,6 +142,9 @@ def _uncertainties(
         estimates = np.array([values[p.name] for p in free])
         ends = wald.wald_intervals(free, estimates[None], factor[None], level)[0]
         if not found:
+            if surface.copula.shapes:
+                # As a and b move, rho changes by orders of magnitude.
+                ends[0] = np.sort(estimates[0] * np.exp(ends[0] / estimates[0] - 1.0))
             limits = np.array([(p.lower, p.upper) for p in surface.copula.free])
             ends = np.clip(ends, limits[:, :1], limits[:, 1:])
         found.append(Uncertainty.of(free, estimates, factor @ factor.T, ends, "wald"))

@@ -52,7 +52,7 @@ class Renyi:
             return result
         (f, g), (x, y) = margins, uniforms
         result = y * f + x * (g - y)
-        return np.maximum(result, -np.inf if self.flaw else 0.0)
+        return np.asarray(result if self.flaw else np.maximum(result, 0.0))
 
     def evaluate(self, function: str, margins: Array, times: Array) -> Array:
         """`margins` holds the same function of each margin."""

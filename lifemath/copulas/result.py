@@ -6,6 +6,15 @@ from lifemath.estimation.result import Criteria, FitResult, Interval
 from lifemath.tables import printed, table
 
 
+@dataclass(frozen=True)
+class JointAlternative:
+    """Another verified optimum: the copula's parameters, and each margin's."""
+
+    params: dict[str, float]
+    margins: list[dict[str, float]]
+    loglik: float
+
+
 @dataclass(frozen=True, repr=False)
 class CopulaFit:
     """Read `status` first: only `converged` is a verified optimum with standard errors.
@@ -29,6 +38,7 @@ class CopulaFit:
     kendall_tau: float
     sample_tau: float | None
     units: int
+    alternatives: list[JointAlternative]
     warnings: list[str]
 
     def __repr__(self) -> str:

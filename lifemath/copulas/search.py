@@ -20,9 +20,11 @@ _THINNED_SIZE = 1000
 _ROUGH_TOLERANCE = 1e-5
 _ROUNDS = (6, 8, 12, 24, 50)
 # A start goes on while this many more rounds at its present pace would bring it to the lead.
-_PATIENCE = 6.0
+_PATIENCE = 12.0
 _SAME_POINT = 0.1
-_FINALISTS = 3
+# Within this of the lead, an optimum is worth reporting, or may win once all the points count.
+_CONTENDER = 5.0
+_FINALISTS = 4
 _SCATTERED = 6
 _SHAPES_KEPT = 8
 _TIE = 1e-7
@@ -30,21 +32,20 @@ _TIE = 1e-7
 
 @dataclass(frozen=True)
 class Optimum:
-    """One judged row. `drift` is as in `Verdicts`."""
+    """One judged row. `drift` is as in `Verdicts`, and `rivals` are other verified optima."""
 
     walkers: Walkers
     kind: Kind
     drift: Array
+    rivals: Walkers
 
 
 def find_optimum(surface: JointSurface, fits: Sequence[FitResult]) -> Optimum:
     rough = surface.thinned(_THINNED_SIZE)
     choices = [_margin_starts(*pair) for pair in zip(rough.margins, fits, strict=True)]
     starts = _with_copula(rough, _combine(choices))
-    # A subsample can mislead, so there a rival must trail by much more to be dropped.
-    thinned = rough is not surface
-    finalists = _explore(rough, _walkers(rough, starts), 5.0 if thinned else 0.05)
-    if thinned:
+    finalists = _explore(rough, _walkers(rough, starts))
+    if rough is not surface:
         separate = _with_copula(surface, _combine([choice[:1] for choice in choices]))[:1]
         plain = len(surface.copula.free) == 1 and all(m.has_one_optimum for m in surface.margins)
         finalists = np.vstack((separate, finalists[1:] if plain else finalists))
@@ -57,8 +58,10 @@ def find_optimum(surface: JointSurface, fits: Sequence[FitResult]) -> Optimum:
     kind[(kind != Kind.CONVERGED) & surface.spiked(walkers)] = Kind.SPIKE
     # A spike never wins, and a verified optimum wins a tie.
     score = walkers.value - _TIE * (kind == Kind.CONVERGED)
-    best = np.lexsort((score, kind == Kind.SPIKE, score == np.inf))[:1]
-    found = Optimum(walkers[best], Kind(int(kind[best[0]])), verdicts.drift[best[0]])
+    order = np.lexsort((score, kind == Kind.SPIKE, score == np.inf))
+    best, others = order[0], order[_firsts(walkers.point[order], _SAME_POINT)][1:]
+    rivals = walkers[others[kind[others] == Kind.CONVERGED]]
+    found = Optimum(walkers[order[:1]], Kind(int(kind[best])), verdicts.drift[best], rivals)
     return _onto_ends(surface, found)
 
 
@@ -118,14 +121,14 @@ def _with_copula(surface: JointSurface, margins: Array) -> Array:
     return np.concatenate(starts)
 
 
-def _explore(surface: JointSurface, walkers: Walkers, contender: float) -> Array:
+def _explore(surface: JointSurface, walkers: Walkers) -> Array:
     """Descend roughly from every start, and give the few best points that differ."""
     for budget in _ROUNDS:
         before = walkers.value.copy()
         descend(surface, walkers, budget=budget, tolerance=_ROUGH_TOLERANCE, floor=surface.floor)
         spiked = surface.spiked(walkers)
         behind = walkers.value - np.where(spiked & ~spiked.all(), np.inf, walkers.value).min()
-        hopeless = behind > _PATIENCE * (before - walkers.value) + contender
+        hopeless = behind > _PATIENCE * (before - walkers.value) + _CONTENDER
         order = np.lexsort((walkers.value, spiked))
         order = order[~hopeless[order]]
         order = order[_firsts(walkers.point[order], _SAME_POINT)]
@@ -172,4 +175,4 @@ def _onto_ends(surface: JointSurface, found: Optimum) -> Optimum:
             walkers = Walkers.at(moved.point, moved.value, moved.rows, axes[None])
             polish(surface, walkers)
             kind, drift[column] = kind if kind is Kind.SPIKE else Kind.BOUNDARY, side
-    return Optimum(walkers, kind, drift)
+    return Optimum(walkers, kind, drift, found.rivals)

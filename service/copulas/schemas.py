@@ -105,6 +105,14 @@ class CopulaFitRequest(RequestBody):
     level: Level = 0.95
 
 
+class JointAlternative(BaseModel):
+    """Another verified optimum: the copula's parameters, and each margin's."""
+
+    params: dict[str, ExtendedFloat]
+    margins: list[dict[str, ExtendedFloat]]
+    loglik: ExtendedFloat
+
+
 class CopulaFitResult(BaseModel):
     """Standard errors and intervals are null unless the status is `converged`."""
 
@@ -123,6 +131,7 @@ class CopulaFitResult(BaseModel):
     kendall_tau: float = Field(description="That of the fitted copula.")
     sample_tau: float | None = Field(description="Tau-b of the points, averaged over the pairs.")
     units: int
+    alternatives: list[JointAlternative]
     warnings: list[str]
 
 
