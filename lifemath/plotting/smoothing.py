@@ -24,6 +24,8 @@ class Smoother:
     def __init__(self, observed: Observed, log: bool) -> None:
         self._observed, self._log = observed, log
         curve = observed.curve
+        # Times near the end of the range of floats are scaled down, so that their span is finite.
+        self._unit = 1e4 if not log and max(map(abs, observed.extent(log))) > 1e304 else 1.0
         self._ends = self._along(curve.steps.time)
         starts = self._along(curve.steps.start)
         self._starts = np.where(np.isfinite(starts), starts, self._ends)
@@ -42,10 +44,10 @@ class Smoother:
         self._grain = float(np.diff(self._ends).min()) if tied else 0.0
 
     def _along(self, time: Array | float) -> Array:
-        return np.log10(time) if self._log else np.asarray(time)
+        return np.log10(time) if self._log else np.asarray(time) / self._unit
 
     def _time(self, along: Array) -> Array:
-        return 10.0**along if self._log else along
+        return np.nan_to_num(10.0**along if self._log else along * self._unit)
 
     def _masses(self, edges: Array) -> Array:
         """The outer edges hold every failure, whichever way they were rounded."""
@@ -66,7 +68,7 @@ class Smoother:
             edges = np.unique(np.maximum(edges, self._first))
             shares = self._observed.share_failed(self._time(edges) * (1 + 1e-12))
             return self._time(edges), np.diff(shares) / np.diff(edges)
-        return self._time(edges), self._masses(edges) / np.diff(edges)
+        return self._time(edges), self._masses(edges) / np.diff(edges) / self._unit
 
     def _knots(self) -> Array:
         """The middle of each level stretch of Turnbull's estimate, the two outer ones included."""
@@ -103,14 +105,15 @@ class Smoother:
         variance = float(self._mass @ (middle - self._mass @ middle) ** 2)
         sd = self._span * math.sqrt(variance * self._size / max(self._size - 1, 1))
         rule = 0.9 * min(sd, self._iqr / 1.34 or sd) * float(self._size) ** -0.2
-        return max(rule, 0.6 * self._grain, 0.4 * float(self._mass @ (self._ends - self._starts)))
+        blur = float(self._mass @ (self._ends - self._starts))
+        return self._unit * max(rule, 0.6 * self._grain, 0.4 * blur)
 
     @np.errstate(all="ignore")
     def kernel_density(self) -> tuple[Array, Array]:
         """Times, and a Gaussian kernel estimate that is reflected where observation ends."""
         from scipy.ndimage import gaussian_filter1d
 
-        width = self.bandwidth
+        width = self.bandwidth / self._unit
         first = max(self._first - 4 * width, self._floor)
         last = min(self._last + 4 * width, self._ceiling)
         cell = (last - first) / _CELLS
@@ -118,4 +121,4 @@ class Smoother:
             return np.empty(0), np.empty(0)
         edges = np.linspace(first, last, _CELLS + 1)
         smooth = gaussian_filter1d(self._masses(edges), max(width / cell, 2.0), mode="reflect")
-        return self._time(edges[:-1] + 0.5 * cell), smooth / cell
+        return self._time(edges[:-1] + 0.5 * cell), smooth / cell / self._unit

@@ -54,3 +54,19 @@ class Chores(BaseModel):
 
     def run(self, runner):
         return list(runner([partial(globals()[name], value) for name, value in self.steps], 1.0))
+
+
+_barriers = []
+
+
+def keep_barrier(barrier):
+    _barriers.append(barrier)
+
+
+def migrate_together(url):
+    from service.jobs.storage import Storage
+
+    _barriers[0].wait(60)
+    storage = Storage(url)
+    storage.close()
+    return storage.migrated

@@ -22,28 +22,33 @@ def eventually(probe, seconds=60):
     return value
 
 
-@contextmanager
-def serving(data_dir, **settings):
-    """Run `lifemath serve`, and yield a client that has its `process`."""
+def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+def status_of(client, path):
+    assert client.process.poll() is None, "the server exited"
+    with suppress(httpx.ConnectError):
+        return client.get(path).status_code
+
+
+@contextmanager
+def serving(data_dir, *, until="/readyz", log=None, **settings):
+    """Run `lifemath serve`, and yield a client that has its `process` once `until` answers."""
+    port = free_port()
     environment = {k: v for k, v in os.environ.items() if not k.startswith("LIFEMATH_")}
-    for name, value in {"data_dir": data_dir, "workers": 1, **settings}.items():
+    defaults = {"data_dir": data_dir, "workers": 1, "log_level": "warning"}
+    for name, value in (defaults | settings).items():
         environment[f"LIFEMATH_{name.upper()}"] = str(value)
     command = [sys.executable, "-W", "error", "-m", "service", "serve", "--port", str(port)]
     with (
-        subprocess.Popen(command, cwd=ROOT, env=environment) as process,
+        subprocess.Popen(command, cwd=ROOT, env=environment, stderr=log) as process,
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False) as client,
     ):
-
-        def ready():
-            assert process.poll() is None, "the server exited"
-            with suppress(httpx.ConnectError):
-                return client.get("/readyz").status_code == 200
-
+        client.process = process
         try:
-            eventually(ready)
-            client.process = process
+            eventually(lambda: until is None or status_of(client, until) == 200)
             yield client
         finally:
             process.terminate()

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from tests.service.processes import has_ended, worker_of
 from tests.service.support import answer, eventually, problem, serving
 
 SMALL = {"distribution": "lognormal", "data": {"time": [1, math.e**2]}}
@@ -13,19 +14,6 @@ def fitted(client, body):
     job = answer(client.post("/v1/fits?wait=60", json=body))
     assert (job["state"], job["progress"], job["error"]) == ("succeeded", 1, None)
     return job["result"]
-
-
-def worker_of(client):
-    children = psutil.Process(client.process.pid).children()
-    (worker,) = (child for child in children if "spawn_main" in " ".join(child.cmdline()))
-    return worker
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_the_published_fit(client):

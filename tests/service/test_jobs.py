@@ -113,7 +113,9 @@ def test_a_job_that_keeps_killing_workers_fails(scheduler, store, tmp_path):
     assert (tmp_path / "tally").read_text() == "xxx"
 
 
-def test_errors_become_problems_and_internal_ones_are_logged_without_their_text(scheduler, store, caplog):
+def test_errors_become_problems_and_internal_ones_are_logged_without_their_text(
+    scheduler, store, caplog
+):
     state, error = outcome(store, submit(scheduler, ("refuse", "Too few")))
     assert (state, error["status"], error["detail"]) == ("failed", 422, "data: Too few.")
     state, error = outcome(store, submit(scheduler, ("crash", "private")))

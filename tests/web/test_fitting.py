@@ -177,7 +177,7 @@ def test_by_keyboard_on_a_phone_under_a_prefix_with_a_key(stranger):
     expect_no_sideways_scroll(page)
     tab_to(page.get_by_role("link", name="Explore this model"))
     page.keyboard.press("Enter")
-    expect(page.locator("#charts svg")).to_have_count(4)
+    expect(page.locator("#charts figure")).to_have_count(4)
     expect(page.locator("#family-title")).to_have_text(page.locator("#model-title").text_content())
     expect_no_sideways_scroll(page)
     assert all("/lab/life/" in url for url in asked)

@@ -11,8 +11,9 @@ const MARGIN = { left: 54, right: 22, top: 12, bottom: 38 };
 function ceiling(values) {
   const sorted = values.map(Number).filter((v) => v > 0 && v < 1e300).sort((a, b) => a - b);
   if (!sorted.length) return 0;
-  const spikeAtEnd = values.find((v) => v > 0) >= sorted.at(-1) || values.findLast((v) => v > 0) >= sorted.at(-1);
-  return spikeAtEnd ? Math.min(sorted.at(-1), 3 * sorted[Math.floor(0.97 * (sorted.length - 1))]) : sorted.at(-1);
+  const highest = sorted.at(-1);
+  const atEnd = Math.max(values.find((v) => v > 0), values.findLast((v) => v > 0)) >= highest;
+  return atEnd ? Math.min(highest, 3 * sorted[Math.floor(0.97 * (sorted.length - 1))]) : highest;
 }
 
 function label(tick) {
@@ -38,13 +39,14 @@ export function chart(title, width, time, times, curves, top = Math.max(...curve
   const height = linearAxis(0, top);
   const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
   const x = (value) => MARGIN.left + time.share(value) * (right - MARGIN.left);
-  // What runs off the top is drawn just outside the picture.
   const y = (value) => Math.max(-HEIGHT, bottom - height.share(value ?? NaN) * (bottom - MARGIN.top));
   const text = (x, y, anchor, content) => svg("text", { x, y, "text-anchor": anchor }, content);
   const room = (right - MARGIN.left) / (time.ticks.length - 1);
   const stride = Math.ceil((7 * Math.max(...time.ticks.map((tick) => label(tick).length)) + 6) / room);
   const path = (values, index) =>
     svg("path", { d: outline(times.map(x), values.map(y)), class: index ? "kept" : null });
+  const paths = curves.map(path).reverse();
+  const edge = MARGIN.top - 2; // an inner picture clips the curves here
 
   const picture = svg(
     "svg",
@@ -58,7 +60,7 @@ export function chart(title, width, time, times, curves, top = Math.max(...curve
       index % stride === 0 && text(x(tick), bottom + 17, "middle", label(tick)),
     ]),
     text((MARGIN.left + right) / 2, HEIGHT - 4, "middle", "Time, x"),
-    curves.map(path).reverse(),
+    svg("svg", { y: edge, width, height: HEIGHT, viewBox: `0 ${edge} ${width} ${HEIGHT}` }, paths),
   );
   return el("figure", {}, el("figcaption", {}, title), picture);
 }
