@@ -156,5 +156,6 @@ def test_a_spike_and_an_empty_ranking_still_have_a_page():
 
 
 def test_pages_load_without_fastapi_or_matplotlib():
-    code = "import sys, service.reports.pages; sys.exit({'fastapi', 'matplotlib'} & set(sys.modules) or 0)"
+    heavy = "{'fastapi', 'matplotlib'} & set(sys.modules)"
+    code = f"import sys, service.reports.pages; sys.exit({heavy} or 0)"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
