@@ -81,4 +81,4 @@ def run() -> Iterator[Race | str]:
             rounds=5,
         )
         if sys.platform == "linux":
-            yield f"  peak memory of the whole process: {peak_megabytes(content):.0f} MB, target 500"
+            yield f"  peak memory of the process: {peak_megabytes(content):.0f} MB, target 500"

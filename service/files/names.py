@@ -147,8 +147,8 @@ def unit_of(name: str) -> str | None:
     words = words_of(name)
     if re.search(r"\d{3}|\^|thousand|million|kilo ", name.lower()):
         return None
-    named = [word for word in words if word in UNITS and (len(word) > 1 or word == words[-1])]
-    return UNITS[named[-1]] if named and words != ["y"] else None
+    named = [UNITS[word] for word in words if word in UNITS and (word[1:] or word == words[-1])]
+    return named[-1] if named and words != ["y"] else None
 
 
 def _unit_in_brackets(name: str) -> str | None:
