@@ -5,6 +5,7 @@ their area is the share seen to fail. With `log`, they are densities of log10 of
 """
 
 import math
+import sys
 
 import numpy as np
 
@@ -92,7 +93,8 @@ class Smoother:
             width = power * min(_ROUND, key=lambda m: abs(math.log(m * power / wanted)))
             start = width * (math.ceil(self._first / width) - 1)
         bins = max(1, math.ceil((self._last - start) / width))
-        edges = np.maximum(start + width * np.arange(bins + 1), self._floor)
+        largest = sys.float_info.max / self._unit
+        edges = np.clip(start + width * np.arange(bins + 1), max(self._floor, -largest), largest)
         if edges[-1] > self._ceiling > edges[0]:
             return np.linspace(edges[0], self._ceiling, bins + 1)
         edges = np.unique(edges)

@@ -47,7 +47,7 @@ class Axis:
         if self.marks is not None:
             return self._spaced([(mark, number(mark)) for mark in self.marks], inches, across)
         ticks: Ticks = []
-        for most in range(int(inches * (1.5 if across else 2.4)) + 1, 1, -1):
+        for most in range(max(int(inches * (1.5 if across else 2.4)) + 1, 5), 1, -1):
             ticks = _round_ticks(self.first, self.last, most)
             if len(self._spaced(ticks, inches, across)) == len(ticks):
                 break
@@ -87,6 +87,10 @@ class LogAxis(Axis):
     def ticks(self, inches: float, across: bool) -> Ticks:
         if self.marks is not None or len(self._multiples((1, 2, 5))) < 3:
             return super().ticks(inches, across)
+        if self.last < 30 * self.first and 1e-4 <= self.first < self.last < 1e6:
+            # So short an axis holds only three or four of 1, 2 and 5.
+            values = [value for m in (1, 2, 5, 3, 7) for value in self._multiples((m,))]
+            return self._spaced([(value, number(value)) for value in values], inches, across)
         ticks: Ticks = []
         for choice in (((1, 2, 5), 1), *(((1,), n) for n in (1, 2, 3, 5, 10, 20, 50, 100, 200))):
             values = self._multiples(*choice)

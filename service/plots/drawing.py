@@ -25,6 +25,8 @@ POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _LOCK = threading.Lock()
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,
+    # Hinting widens small text, which would then overrun the lines measured for it.
+    "text.hinting": "none",
     "text.color": INK,
     "font.size": 9.0,
     "axes.edgecolor": "#555555",

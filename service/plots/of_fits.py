@@ -33,8 +33,9 @@ from service.wording import METHOD_NAMES, model_title, number, settings
 OVERLAID = ("density", "cdf", "survival", "hazard")
 MOST_OVERLAID = 4
 _PROFILE_SECONDS = 5.0
+_MOST_UNSEEN = 0.9
 _WARNINGS = {
-    "boundary": "No interior optimum: trust the curve, not its parameters.",
+    "boundary": "No interior optimum: judge the curve, since its parameters mean little.",
     "not_identifiable": "The data fix the curve, but not its parameters.",
     "not_converged": "The search did not converge: this may not be the best fit.",
 }
@@ -183,7 +184,10 @@ def _qq(subject: Subject, fits: Fits) -> Chart:
 def _probability(subject: Subject, fits: Fits) -> Chart:
     seen, at = subject.observed, subject.observed.positions
     paper = paper_for(fits[0].distribution, seen.allows_log)
-    shares = Fitted(fits[0], seen.given_age).from_new(at.cdf)
+    age, fitted = seen.given_age, Fitted(fits[0], seen.given_age)
+    # Shares of all units keep the line straight, unless the unseen ones would swamp the data.
+    swamped = age is not None and fitted.model.cdf(age) > _MOST_UNSEEN
+    shares = at.cdf if swamped else fitted.from_new(at.cdf)
     times = at.time, seen.right_censored, seen.left_censored
     x = axis_over(subject.timed(), *times, log=paper.log_time, margin=0.06)
     heights = paper.height(shares)
@@ -191,12 +195,12 @@ def _probability(subject: Subject, fits: Fits) -> Chart:
     span = axis_over("", heights - 0.5, heights + 0.5) if np.isfinite(heights).any() else None
     first, last = paper.share(np.array([span.first, span.last])) if span else (0.01, 0.99)
     y = PaperAxis("Share failed (%)", max(first, 1e-300), min(last, 1 - 1e-15), height=paper.height)
-    curves = _Curves(fits, None, x, Fitted.cdf)
+    curves = _Curves(fits, age if swamped else None, x, Fitted.cdf)
     layers = [subject.points(at.time, shares), *curves.layers(subject.level), *subject.rug()]
     late = (
-        ""
-        if seen.given_age is None
-        else f"The share failed by the first entry, at {number(seen.given_age)}, is the fit's."
+        subject.age_note()
+        if swamped or age is None
+        else f"The share failed by the first entry, at {number(age)}, is the fit's."
     )
     name = f"{paper.name} probability plot"
     return replace(

@@ -21,7 +21,7 @@ from service.plots.chart import (
     Panel,
 )
 from service.plots.subject import LEFT, RIGHT, Subject, probability_axis, top_of
-from service.wording import number, precision
+from service.wording import number, plain, precision
 
 _NO_FAILURES = "No unit failed, so there is nothing to draw."
 
@@ -46,7 +46,8 @@ def _histogram(subject: Subject) -> Chart:
     top = top_of([density], float(bars.heights.max(initial=0.0)))
     layers = [bars, Line(time, density, "Kernel density"), *subject.rug()]
     panel = Panel(subject.time_axis(bars.edges), axis_over(label, 0.0, top), layers)
-    width = f"{number(smoother.bandwidth, 3)}{' in log₁₀ of time' * subject.log}"
+    unit = "in log₁₀ of time" if subject.log else plain(subject.unit)
+    width = f"{number(smoother.bandwidth, 3)} {unit}".rstrip()
     kernel = f"Gaussian kernel of bandwidth {width}." if time.size else ""
     return _chart(subject, "Histogram", panel, kernel, subject.area_note())
 

@@ -73,7 +73,7 @@ def test_the_kernel_density_is_scipys_away_from_any_end():
 
 @pytest.mark.parametrize("log", [False, True])
 def test_the_area_of_a_density_is_the_share_that_failed(log):
-    smoother = Smoother(Observed(Data(TIMES, units=80, stopped_at=300)), log)
+    smoother = Smoother(Observed(Data(TIMES, units=80, stopped_at=350)), log)
     along = np.log10 if log else np.asarray
     (edges, heights), (time, density) = smoother.histogram(), smoother.kernel_density()
     assert heights @ np.diff(along(edges)) == pytest.approx(0.75)
