@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 BENCH_INSTALLED := .venv-bench/.installed
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint docs openapi bench
+.PHONY: run test lint docs openapi clients bench
 
 run: $(INSTALLED)
 	$(BIN)/lifemath serve $(ARGS)
@@ -23,6 +23,9 @@ docs: $(INSTALLED)
 
 openapi: $(INSTALLED)
 	$(BIN)/python -m service.openapi openapi/openapi.json
+
+clients: $(INSTALLED)
+	$(BIN)/python openapi/clients.py clients $(ARGS)
 
 bench: $(BENCH_INSTALLED)
 	.venv-bench/bin/python -m benchmarks $(ARGS)

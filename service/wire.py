@@ -34,6 +34,8 @@ def either(message: str, *choices: core_schema.CoreSchema) -> GetPydanticSchema:
             mode="left_to_right",
             custom_error_type="wrong_type",
             custom_error_message=message,
+            # A stored data set's whole numbers are ints, which no choice would own without warning.
+            serialization=core_schema.simple_ser_schema("any"),
         )
     )
 
@@ -64,7 +66,10 @@ FIRST_ERROR_ONLY = Field(fail_fast=True)
 
 Seed = Annotated[int, Field(ge=0, le=MAX_SAFE_INTEGER), WHOLE]
 Numbers = Annotated[list[float], FIRST_ERROR_ONLY]
-Parameters = Annotated[dict[str, float], Field(max_length=_MAX_PARAMETERS), FIRST_ERROR_ONLY]
+# Named, so that a generated client has one class for it and not one for each request.
+Parameters = TypeAliasType(
+    "Parameters", Annotated[dict[str, float], Field(max_length=_MAX_PARAMETERS), FIRST_ERROR_ONLY]
+)
 
 
 class RequestBody(BaseModel):
@@ -107,10 +112,9 @@ def to_wire(value: Any) -> Any:
 
 
 def _array_to_wire(array: np.ndarray) -> Any:
-    finite = np.isfinite(array)
     if array.ndim == 0:
         return to_wire(array.item())
-    if finite.all():
+    if np.count_nonzero(np.isfinite(array)) == array.size:
         return np.ascontiguousarray(array)
     items = array.astype(object)
     items[np.isnan(array)] = None

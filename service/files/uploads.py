@@ -24,9 +24,8 @@ FILE_BODY: dict[str, Any] = {
         "required": True,
         "description": "CSV, TSV, plain numbers or xlsx, under any content type.",
         "content": {
-            "application/octet-stream": {"schema": _BINARY},
-            "text/csv": {
-                "schema": {"type": "string"},
+            "application/octet-stream": {
+                "schema": _BINARY,
                 "example": "Hours,Status\n120,F\n340,F\n410,F\n560,F\n780,F\n900,S\n",
             },
             "multipart/form-data": {

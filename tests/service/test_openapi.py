@@ -21,6 +21,24 @@ def example_body(operation):
     return DOCUMENT["components"]["schemas"][name]["examples"][0]
 
 
+def example_file(operation):
+    content = operation.get("requestBody", {}).get("content", {})
+    return content.get("application/octet-stream", {}).get("example")
+
+
+def example_parameters(client, path, operation):
+    values = {"path": {}, "query": {}}
+    for parameter in operation.get("parameters", []):
+        if examples := parameter["schema"].get("examples"):
+            values[parameter["in"]][parameter["name"]] = examples[0]
+        elif parameter["required"]:  # a job's id, which only a job can give
+            start = path.split("/{")[0].replace("/v1/jobs", "/v1/fits")
+            body = example_body(DOCUMENT["paths"][start]["post"])
+            query, status = ("", 201) if start == "/v1/datasets" else ("?wait=60", 200)
+            values["path"]["id"] = answer(client.post(start + query, json=body), status)["id"]
+    return values
+
+
 def check_against_schema(operation, response):
     declared = operation["responses"][str(response.status_code)]
     if response.content:
@@ -59,17 +77,9 @@ def test_infinity_is_one_named_type():
     ("method", "path", "operation"), OPERATIONS, ids=[op["operationId"] for *_, op in OPERATIONS]
 )
 def test_each_example_runs_and_answers_as_documented(client, method, path, operation):
-    values = {"path": {}, "query": {}}
-    for parameter in operation.get("parameters", []):
-        if examples := parameter["schema"].get("examples"):
-            values[parameter["in"]][parameter["name"]] = examples[0]
-        elif parameter["required"]:  # a job's id, which only a job can give
-            start = path.split("/{")[0].replace("/v1/jobs", "/v1/fits")
-            body = example_body(DOCUMENT["paths"][start]["post"])
-            query, status = ("", 201) if start == "/v1/datasets" else ("?wait=60", 200)
-            values["path"]["id"] = answer(client.post(start + query, json=body), status)["id"]
+    values = example_parameters(client, path, operation)
     url = path.format(**values["path"])
-    file = operation.get("requestBody", {}).get("content", {}).get("text/csv", {}).get("example")
+    file = example_file(operation)
     body = {"content": file} if file else {"json": example_body(operation)}
     response = client.request(method, url, params=values["query"], **body)
     assert response.is_success, response.text
