@@ -93,7 +93,8 @@ def test_a_key_sees_only_its_own_jobs_and_data_sets(first, second, directory):
 
     for path, operations in PATHS.items():
         if "{id}" in path:
-            url = path.format(id=dataset if "datasets" in path else job_id, kind="survival")
+            plot = "rmse" if "simulations" in path else "survival"
+            url = path.format(id=dataset if "datasets" in path else job_id, kind=plot)
             for method in operations:
                 refusal = problem(second.request(method, url, json={}), 404)
                 assert refusal["detail"].startswith("There is no"), url

@@ -1,0 +1,103 @@
+"""The databases that each release wrote, opened by this version."""
+
+import json
+import math
+import sqlite3
+from contextlib import closing
+from importlib.metadata import version
+from xml.etree import ElementTree as ET
+
+import pytest
+
+from tests.service.processes import result_at, start
+from tests.service.record_database import DATABASES, FIT, KEY, PUMPS
+from tests.service.support import answer, serving
+
+
+@pytest.fixture(scope="module", params=sorted(DATABASES.glob("*.sql")), ids=lambda path: path.stem)
+def opened(request, tmp_path_factory):
+    """A client of the service, and the rows of the jobs as they were written, by name."""
+    directory = tmp_path_factory.mktemp("upgrade")
+    with closing(sqlite3.connect(directory / "lifemath.sqlite3")) as database:
+        database.executescript(request.param.read_text(encoding="utf-8"))
+        database.row_factory = sqlite3.Row
+        rows = {row["idempotency_key"]: dict(row) for row in database.execute("SELECT * FROM jobs")}
+    for row in rows.values():
+        row["url"] = f"/v1/{row['kind'].replace('_', '-')}s/{row['id']}"
+    with serving(directory, api_keys=f"{KEY},another", retention_days=1e6) as client:
+        client.headers["Authorization"] = f"Bearer {KEY}"
+        yield client, rows
+
+
+def test_this_version_has_a_recorded_database():
+    assert (DATABASES / f"{version('lifemath')}.sql").exists()
+
+
+def test_ended_jobs_read_as_they_were_written(opened):
+    client, rows = opened
+    ended = [row for row in rows.values() if row["finished_at"]]
+    assert {row["state"] for row in ended} == {"succeeded", "failed", "cancelled"}
+    assert len({row["kind"] for row in ended}) == 4
+    for row in ended:
+        job = answer(client.get(row["url"]))
+        assert job["state"] == row["state"]
+        for field in ("result", "error"):
+            assert job[field] == json.loads(row[field] or "null")
+    assert answer(client.get(rows["file"]["url"]))["file"]["columns"]["lower"] == "from"
+
+
+def test_unfinished_jobs_are_finished(opened):
+    client, rows = opened
+    unfinished = [row for row in rows.values() if not row["finished_at"]]
+    assert {row["state"] for row in unfinished} == {"queued", "running"}
+    rate = sum(PUMPS["event"]) / sum(PUMPS["time"])
+    for row in unfinished:
+        assert result_at(client, row["url"])["params"] == pytest.approx({"rate": rate}, rel=1e-7)
+
+
+def test_keys_keep_their_jobs(opened):
+    client, rows = opened
+    assert start(client, "/v1/fits", FIT, headers={"Idempotency-Key": "fit"}) == rows["fit"]["url"]
+    assert answer(client.get("/v1/jobs", headers={"Authorization": "Bearer another"}))["jobs"] == []
+
+
+@pytest.mark.parametrize("name", ["fit", "bootstrap", "file"])
+def test_a_stored_fit_predicts(opened, name):
+    client, rows = opened
+    params = json.loads(rows[name]["result"])["params"]
+    survival = answer(client.post(f"{rows[name]['url']}/predictions", json={"x": [10]}))["sf"]
+    expected = math.exp(-((10 / params["scale"]) ** params["shape"]))
+    assert survival["values"] == pytest.approx([expected], rel=1e-12)
+    assert survival["lower"][0] < expected < survival["upper"][0]
+
+
+@pytest.mark.parametrize(
+    ("name", "plot", "named"),
+    [
+        ("fit", "probability", "weibull"),
+        ("file", "survival", "weibull"),
+        ("comparison", "density", "gamma"),
+        ("simulation", "rmse", "theta"),
+    ],
+)
+def test_a_stored_result_is_plotted_and_reported(opened, name, plot, named):
+    client, rows = opened
+    picture = client.get(f"{rows[name]['url']}/plots/{plot}")
+    assert ET.fromstring(picture.text).tag.endswith("svg")
+    report = client.get(f"{rows[name]['url']}/report?format=csv")
+    assert report.status_code == 200
+    assert named in report.text.lower()
+
+
+def test_uploaded_data_sets_are_read_and_fitted(opened):
+    client, rows = opened
+    uploads = [one for one in answer(client.get("/v1/datasets"))["datasets"] if one["created_at"]]
+    assert [(one["rows"], one["units"]) for one in uploads] == [(4, 20), (8, 8)]
+    assert answer(client.get(f"/v1/datasets/{uploads[1]['id']}"))["data"].items() >= PUMPS.items()
+    for upload, name in zip(uploads, ("file", "fit"), strict=True):
+        again = result_at(
+            client, start(client, "/v1/fits", FIT | {"data": {"dataset": upload["id"]}})
+        )
+        assert again["params"] == pytest.approx(
+            json.loads(rows[name]["result"])["params"], rel=1e-6
+        )
