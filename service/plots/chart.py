@@ -6,6 +6,7 @@ from typing import Literal
 from lifemath.arrays import Array
 from service.plots.axes import Axis
 
+WIDTH = 6.6
 # Okabe and Ito's colours, which stay distinct under colour blindness. Dashes repeat the message.
 BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 INK, GREY = "#222222", "#808080"
@@ -92,7 +93,8 @@ class Chart:
     notes: list[str] = field(default_factory=list)
     warning: str = ""
     height: float = 3.3
-    """Of a panel that is alone, in inches."""
+    """Of a panel that is alone, in inches, at the usual width."""
+    width: float = WIDTH
 
 
 def nth_line(index: int, x: Array, y: Array, label: str, *, marked: bool = False) -> Line:

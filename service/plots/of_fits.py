@@ -35,7 +35,7 @@ MOST_OVERLAID = 4
 _PROFILE_SECONDS = 5.0
 _MOST_UNSEEN = 0.9
 _WARNINGS = {
-    "boundary": "No interior optimum: judge the curve, since its parameters mean little.",
+    "boundary": "No interior optimum: read the parameters with care.",
     "not_identifiable": "The data fix the curve, but not its parameters.",
     "not_converged": "The search did not converge: this may not be the best fit.",
 }
@@ -61,6 +61,11 @@ def _chart(subject: Subject, fits: Fits, name: str, panels: list[Panel], *notes:
     return Chart(subject.heading(name), subtitle, panels, [estimates, *notes], warning)
 
 
+def _name(fit: FitResult) -> str:
+    doubt = f" ({fit.status.replace('_', ' ')})" * (fit.status != "converged")
+    return fit.distribution + doubt
+
+
 class _Curves:
     """One function of each fit along a time axis, with its band if the fit is alone."""
 
@@ -80,7 +85,7 @@ class _Curves:
     def layers(self, level: str) -> list[Layer]:
         if len(self._fits) > 1:
             curves = zip(self.times, self.values, self._fits, strict=True)
-            return [nth_line(n, x, y, fit.distribution) for n, (x, y, fit) in enumerate(curves)]
+            return [nth_line(n, x, y, _name(fit)) for n, (x, y, fit) in enumerate(curves)]
         layers: list[Layer] = [Line(self.times[0], self.values[0], "Fit")]
         if self.lower:
             label = f"{level} confidence band"
@@ -228,11 +233,12 @@ def _profile(subject: Subject, fits: Fits) -> Chart:
             )
             panels.append(_blank(parameter, reason))
             continue
-        x = axis_over(parameter, values, log=is_wide(values.min(), values.max()))
+        estimate = fit.params[parameter]
+        x = axis_over(parameter, values, estimate, log=is_wide(values.min(), values.max()))
         y = axis_over(label, min(rises.min(), -0.01 * found.height), found.height)
         layers: list[Layer] = [
             Line(values, rises, "Profile"),
-            Line(np.full(2, fit.params[parameter]), y.grid(2), "Estimate", GREY, DOTTED, 1.1),
+            Line(np.full(2, estimate), y.grid(2), "Estimate", GREY, DOTTED, 1.1),
         ]
         if found.cutoff:
             limit = f"{subject.level} limit"

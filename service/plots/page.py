@@ -14,13 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from service.plots.chart import INK, Chart, Panel, Surface
+from service.plots.chart import INK, WIDTH, Chart, Panel, Surface
 from service.plots.painting import paint
 from service.wording import plain
 
-WIDTH = 6.6
 _MARGIN = 0.12
-_TEXT_WIDTH = WIDTH - 2 * _MARGIN
+_NARROWEST_COLUMN = 2.0
 _SIZE = 9.0
 _LEADING = 1.4 / 72
 _UNDER_PANEL = 0.55
@@ -28,12 +27,13 @@ _KEY = 0.62
 
 
 def lay_out(chart: Chart) -> Figure:
-    figure = Figure((WIDTH, 1.0))
+    width, room = chart.width, chart.width - 2 * _MARGIN
+    figure = Figure((width, 1.0))
     # Depths are negative heights, and become positions once the whole height is known.
     texts: list[tuple[float, str, float, str, str]] = []
 
     def write(depth: float, text: str, size: float, colour: str, weight: str = "normal") -> float:
-        for line in wrapped(text, _TEXT_WIDTH / (1.14 if weight == "bold" else 1.0), size):
+        for line in wrapped(text, room / (1.14 if weight == "bold" else 1.0), size):
             texts.append((depth + size / 72, line, size, colour, weight))
             depth += size * _LEADING
         return depth
@@ -42,28 +42,29 @@ def lay_out(chart: Chart) -> Figure:
     depth = write(depth, chart.subtitle, _SIZE, "#555555")
     depth = write(depth, chart.warning, _SIZE, "#a84300", "bold") + 0.1
     count = len(chart.panels)
-    columns = 1 if count == 1 else 2 if count in (2, 4) else 3
-    tall = chart.height if count == 1 else 2.3 if count == 2 else 1.65
+    columns = min(count, 2 if count == 4 else 3, int(room / _NARROWEST_COLUMN))
+    tall = chart.height if count == 1 else 2.3 if count == columns == 2 else 1.65
+    tall = max(tall * (width / WIDTH) ** 0.6, 1.65)
     boxes, keys = [], dict[str, Artist]()
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
-        left, wide, labelled = _place(figure, panel, _TEXT_WIDTH / columns, tall)
+        left, wide, labelled = _place(figure, panel, room / columns, tall)
         keys = keys | labelled
-        left += _MARGIN + column * _TEXT_WIDTH / columns
+        left += _MARGIN + column * room / columns
         boxes.append((left, depth + row * (tall + _UNDER_PANEL) + tall, wide))
     depth += math.ceil(count / columns) * (tall + _UNDER_PANEL)
 
     legend_depth = depth
-    labels = [wrapped(label, _TEXT_WIDTH - _KEY, _SIZE) for label in keys]
-    across, lines = _legend_shape(labels)
+    labels = [wrapped(label, room - _KEY, _SIZE) for label in keys]
+    across, lines = _legend_shape(labels, room)
     depth += lines * _SIZE * 1.5 / 72 + 0.06 * bool(keys)
     height = write(depth, " ".join(filter(None, chart.notes)), 8.0, "#555555") + 0.06
 
-    figure.set_size_inches(WIDTH, height)
+    figure.set_size_inches(width, height)
     for axes, (left, bottom, wide) in zip(figure.axes, boxes, strict=True):
-        axes.set_position((left / WIDTH, 1 - bottom / height, wide / WIDTH, tall / height))
+        axes.set_position((left / width, 1 - bottom / height, wide / width, tall / height))
     for at, line, size, colour, weight in texts:
-        figure.text(_MARGIN / WIDTH, 1 - at / height, line, size=size, color=colour, weight=weight)
+        figure.text(_MARGIN / width, 1 - at / height, line, size=size, color=colour, weight=weight)
     if keys:
         figure.legend(
             list(keys.values()),
@@ -96,7 +97,7 @@ def _place(
     return left, wide, paint(axes, fitted, panel.x.ticks(wide, across=True), y_ticks)
 
 
-def _legend_shape(labels: Sequence[Sequence[str]]) -> tuple[int, int]:
+def _legend_shape(labels: Sequence[Sequence[str]], room: float) -> tuple[int, int]:
     """The most columns that fit, and how many lines the tallest then has."""
     widths = [_KEY + max(_inches(line, _SIZE) for line in label) for label in labels]
     for rows in range(1, len(labels) + 1):
@@ -105,7 +106,7 @@ def _legend_shape(labels: Sequence[Sequence[str]]) -> tuple[int, int]:
         size, longer = divmod(len(labels), columns)
         starts = [k * size + min(k, longer) for k in range(columns + 1)]
         parts = [slice(*ends) for ends in pairwise(starts)]
-        if columns == 1 or sum(max(widths[part]) for part in parts) <= _TEXT_WIDTH:
+        if columns == 1 or sum(max(widths[part]) for part in parts) <= room:
             return columns, max(sum(map(len, labels[part])) for part in parts)
     return 1, 0
 

@@ -17,13 +17,13 @@ from service.distributions.schemas import Name
 from service.jobs.answers import read_result
 from service.jobs.schemas import JobId
 from service.plots import schemas
-from service.plots.chart import Chart
+from service.plots.chart import WIDTH, Chart
 from service.plots.drawing import DPI, png, svg
 from service.plots.of_distributions import curves_chart, sweep_chart
 from service.plots.of_fits import MOST_OVERLAID, fit_chart
 from service.plots.of_samples import sample_chart
 from service.plots.of_studies import study_chart
-from service.plots.schemas import Dpi, Format, Heading, TimeAxis
+from service.plots.schemas import Dpi, Format, Heading, TimeAxis, Width
 from service.plots.sources import document, drawn, ranked, read_comparison, read_fit
 from service.plots.subject import Subject
 from service.problems import ProblemError, documented, invalid, not_found
@@ -49,12 +49,13 @@ class _Look(NamedTuple):
     format: str
     title: str | None
     dpi: int
+    width: float
     time_axis: str = "auto"
 
 
 async def _answer(name: str, look: _Look, make: Callable[[], Chart]) -> Response:
     def draw() -> Response:
-        chart = make()
+        chart = replace(make(), width=look.width)
         if look.title is not None:
             chart = replace(chart, title=look.title, subtitle=look.title and chart.subtitle)
         if look.format == "png":
@@ -81,10 +82,11 @@ async def plot_fit(
     form: Format = "svg",
     title: Heading = None,
     dpi: Dpi = DPI,
+    width: Width = WIDTH,
     time_axis: TimeAxis = "auto",
 ) -> Response:
     fit, sample = await read_fit(request, job_id)
-    return await _of_fits(kind, [fit], sample, _Look(form, title, dpi, time_axis))
+    return await _of_fits(kind, [fit], sample, _Look(form, title, dpi, width, time_axis))
 
 
 @router.get(
@@ -100,13 +102,14 @@ async def plot_comparison(
     form: Format = "svg",
     title: Heading = None,
     dpi: Dpi = DPI,
+    width: Width = WIDTH,
     time_axis: TimeAxis = "auto",
 ) -> Response:
     """`density`, `cdf`, `survival` and `hazard` show the four best models, and the others the
     winner, unless `distribution` names one."""
     result, sample = await read_comparison(request, job_id)
     fits = ranked(result, distribution)[:MOST_OVERLAID]
-    return await _of_fits(kind, fits, sample, _Look(form, title, dpi, time_axis))
+    return await _of_fits(kind, fits, sample, _Look(form, title, dpi, width, time_axis))
 
 
 @router.get("/datasets/{id}/plots/{kind}", summary="Plot a data set", **_image(404, 422))
@@ -117,6 +120,7 @@ async def plot_dataset(
     form: Format = "svg",
     title: Heading = None,
     dpi: Dpi = DPI,
+    width: Width = WIDTH,
     time_axis: TimeAxis = "auto",
 ) -> Response:
     try:
@@ -131,7 +135,7 @@ async def plot_dataset(
     def make() -> Chart:
         return sample_chart(kind, Subject(Observed(sample.to_data()), *labels, time_axis))
 
-    return await _answer(kind, _Look(form, title, dpi), make)
+    return await _answer(kind, _Look(form, title, dpi, width), make)
 
 
 @router.get("/simulations/{id}/plots/{kind}", summary="Plot a study", **_image(404, 409, 422))
@@ -142,10 +146,13 @@ async def plot_simulation(
     form: Format = "svg",
     title: Heading = None,
     dpi: Dpi = DPI,
+    width: Width = WIDTH,
 ) -> Response:
     study = await read_result(request, SIMULATION, job_id, Study)
     return await _answer(
-        f"{study.distribution}-{kind}", _Look(form, title, dpi), lambda: study_chart(kind, study)
+        f"{study.distribution}-{kind}",
+        _Look(form, title, dpi, width),
+        lambda: study_chart(kind, study),
     )
 
 
@@ -161,6 +168,7 @@ async def plot_distribution(
     form: Format = "svg",
     title: Heading = None,
     dpi: Dpi = DPI,
+    width: Width = WIDTH,
     time_axis: TimeAxis = "auto",
 ) -> Response:
     try:
@@ -178,7 +186,7 @@ async def plot_distribution(
             return sweep_chart(kind, family, sets, body.sweep, body.basis)
         return curves_chart(kind, family, sets, body.x_range, time_axis)
 
-    return await _answer(f"{family.name}-{kind}", _Look(form, title, dpi), make)
+    return await _answer(f"{family.name}-{kind}", _Look(form, title, dpi, width), make)
 
 
 def _checked(family: Family, body: schemas.DistributionPlotRequest) -> list[dict[str, float]]:

@@ -25,6 +25,9 @@ StudyKind = Annotated[Literal["bias", "rmse", "coverage"], Path(examples=["rmse"
 
 Format = Annotated[Literal["svg", "png"], Query(alias="format")]
 Dpi = Annotated[int, Query(ge=50, le=600, description="The resolution of a PNG.")]
+Width = Annotated[
+    float, Query(ge=3, le=12, description="In inches. The text keeps its size at any width.")
+]
 Heading = Annotated[
     str | None,
     Query(max_length=200, description="Replaces the heading. Empty for a figure with none."),

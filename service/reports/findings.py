@@ -49,8 +49,12 @@ def comparison_meaning(result: Comparison, subject: Subject) -> Iterator[str]:
     elif len(result.ranking) > 1:
         second = result.ranking[1]
         yield f"The next, {second.fit.distribution}, is {number(second.delta, 3)} behind."
+    settled = next((entry for entry in result.ranking if entry.fit.status == "converged"), best)
+    if settled is not best:
+        behind = number(settled.delta, 3)
+        yield f"The best model that converged is {settled.fit.distribution}, {behind} behind."
     first, *rest = fit_findings.meaning(best.fit, subject)
-    yield f"Under {best.fit.distribution}: {first[0].lower()}{first[1:]}"
+    yield f"Under {best.fit.distribution}, {first[0].lower()}{first[1:]}"
     yield from rest
 
 
@@ -62,7 +66,7 @@ def comparison_doubts(result: Comparison, subject: Subject) -> Iterator[str]:
             yield (
                 f"The models that fit about equally well put the B10 life anywhere from "
                 f"{number(min(lives))} to {fit_findings.time_text(max(lives), subject)}. "
-                "The winner's interval leaves this doubt out."
+                "An interval under any one model leaves this doubt out."
             )
         yield from fit_findings.doubts(result.ranking[0].fit, subject)
         yield "A ranking says only which of these models is best. All of them may be wrong."

@@ -16,6 +16,7 @@ _FEW_FAILURES, _FAILURES_A_PARAMETER = 10, 5
 _DOUBTFUL_P, _TIED_TOGETHER, _CLOSE = 0.05, 0.98, 2.0
 _LARGE_SAMPLE = 5000
 _ASTRAY = 0.25
+_TAIL = 0.005
 _HAZARDS = {
     "constant": "is constant: an old unit is as good as a new one",
     "increasing": "rises with age, as it does when units wear out",
@@ -82,9 +83,22 @@ def meaning(fit: FitResult, subject: Subject) -> Iterator[str]:
         yield f"The mean life is {time_text(mean.value, subject)}{ends_text}."
     else:
         yield "The tail is so heavy that the mean life is not finite. Use the median."
-    shape = model.shape()
-    turn = time_text(next(iter(shape.hazard_turning_points), None), subject)
-    yield f"The fitted failure rate {_HAZARDS[shape.hazard_shape].format(turn)}."
+    shape, turn, whole = _hazard_shape(model)
+    opening = "The" if whole else "Over the ages at which nearly all failures occur, the"
+    yield f"{opening} fitted failure rate {_HAZARDS[shape].format(time_text(turn, subject))}."
+
+
+def _hazard_shape(model: Distribution) -> tuple[str, float | None, bool]:
+    """The shape, its first turn, and whether no turn was left out as too far into a tail."""
+    shape, ever = model.shape(), float(model.cdf(math.inf))
+    turns = shape.hazard_turning_points
+    first, last = model.quantile([_TAIL * ever, (1 - _TAIL) * ever])
+    seen = [turn for turn in turns if first < turn < last]
+    if len(seen) == len(turns):
+        return shape.hazard_shape, next(iter(turns), None), True
+    start, end = model.hazard([first, seen[0] if seen else last])
+    names = [("decreasing", "increasing"), ("bathtub", "unimodal"), ("other", "other")]
+    return names[min(len(seen), 2)][bool(end > start)], next(iter(seen), None), False
 
 
 def doubts(fit: FitResult, subject: Subject) -> Iterator[str]:
@@ -135,7 +149,7 @@ def _of_the_model(fit: FitResult, subject: Subject) -> Iterator[str]:
     ttt = total_time_on_test(subject.observed.curve, fit.failures)
     seen = ttt and ttt.hazard_shape
     if seen in _SHAPES and seen != "constant":
-        fitted = Distribution(fit.distribution, fit.params).shape().hazard_shape
+        fitted = _hazard_shape(Distribution(fit.distribution, fit.params))[0]
         if fitted in ("constant", "increasing", "decreasing") and fitted != seen:
             yield (
                 f"The data suggest that the failure rate is {_SHAPES[seen]}, and this model's is "
@@ -182,6 +196,12 @@ def _of_the_reach(fit: FitResult, subject: Subject) -> Iterator[str]:
         if math.isfinite(time)
     }
     first = float(subject.observed.failed_by.min())
+    median, last = Distribution(fit.distribution, fit.params).isf([0.5, 1e-9])
+    if math.isfinite(last) and last - curve.end < 0.01 * (last - median):
+        yield (
+            f"The model lets no unit live much past {time_text(curve.end, subject)}, where the "
+            "data happen to end. Unless that is a true limit, it understates the longest lives."
+        )
     for names, where in (
         (
             [n for n, t in lives.items() if t > curve.end],

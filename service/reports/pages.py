@@ -89,7 +89,7 @@ def _fit_tables(fit: FitResult, unit: str | None) -> list[_Section]:
         ),
         _Section(
             "How well it fits",
-            "The criteria compare models on the same data: the lowest is best."
+            "AIC and its kin compare models on the same data: the lowest is best."
             + " A small p-value speaks against the model. A* and W* allow for the estimation, "
             "approximately." * bool(fit.goodness_of_fit),
             [shown["criteria"], shown["goodness"]],
@@ -112,8 +112,8 @@ def comparison_page(result: Comparison, data: Data, title: str | None, unit: str
                 "Ranking",
                 "Δ is the distance from the best. By an information criterion, a model within 2 is "
                 "about as good, and one beyond 10 has almost no support. The weights share the "
-                "evidence among these models alone. Where the status is not converged, trust at "
-                "most the curve, and not the parameters.",
+                "evidence among these models alone. Unless a model converged, trust at most its "
+                "curve, and not its parameters.",
                 [tables.ranking(result)],
             ),
             _Section("Plots", figures=figures),

@@ -64,6 +64,17 @@ def test_a_png_has_the_resolution_asked_for(client, fit):
     assert tuple(bytes.fromhex(BLUE[1:])) in {colour for _, colour in image.getcolors(10**6)}
 
 
+@pytest.mark.parametrize(("width", "dpi"), [(3, 150), (6.6, 95), (12, 72)])
+def test_text_stays_inside_the_image_at_any_width(client, fit, width, dpi):
+    query = {"format": "png", "width": width, "dpi": dpi, "title": "Pumps, north site " * 9}
+    for kind in ("density", "profile"):
+        response = client.get(f"{fit}/plots/{kind}", params=query)
+        pixels = np.array(Image.open(io.BytesIO(response.content)).convert("L"))
+        assert pixels.shape[1] == round(width * dpi)
+        assert (pixels[:, [0, 1, -2, -1]] == 255).all()
+        assert (pixels[[0, -1]] == 255).all()
+
+
 @pytest.mark.parametrize("kind", SAMPLE_KINDS)
 def test_a_data_set_is_plotted_by_its_name(client, kind):
     assert "128 bladder cancer" in plot(client.get(f"/v1/datasets/bladder_cancer/plots/{kind}"))
@@ -114,6 +125,7 @@ def test_sweeps_cover_two_parameters_and_tails_without_moments(client):
         ("cdf", {"params": {"theta": 1}, "x_range": [2, 2]}, ["body", "x_range"]),
         ("cdf", {"params": {"theta": 1}, "basis": "moments"}, ["body", "basis"]),
         ("cdf?time_axis=log", {"params": {"theta": 1}, "x_range": [0, 2]}, ["query", "time_axis"]),
+        ("cdf?width=nan", {"params": {"theta": 1}}, ["query", "width"]),
         ("cdf?format=gif", {"params": {"theta": 1}}, ["query", "format"]),
         ("skewness", {"params": {}, "sweep": {"theta": [-1, 2]}}, ["body", "sweep", "theta"]),
         ("pie", {"params": {"theta": 1}}, ["path", "kind"]),
@@ -155,6 +167,12 @@ def test_every_models_density_and_hazard_fill_their_plot():
             heights = panel.y.place(panel.layers[0].y)
             assert np.nanmax(heights) > 0.9, (family.name, kind)
             assert (heights <= 1).mean() > 0.5, (family.name, kind)
+
+
+def test_an_overlay_names_a_fit_that_did_not_converge():
+    fits = [lifemath.fit(name, TIMES) for name in ("weibull", "uniform")]
+    chart = fit_chart("cdf", Subject(Observed(Data(TIMES))), fits)
+    assert words(svg(chart)).endswith("weibull uniform (boundary)")
 
 
 def test_the_fitted_line_is_the_model():

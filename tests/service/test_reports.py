@@ -12,7 +12,7 @@ import lifemath
 from lifemath.data.examples import example
 from lifemath.plotting.observed import Observed
 from service.plots.subject import Subject
-from service.reports import fit_findings
+from service.reports import findings, fit_findings
 from service.reports.pages import comparison_page, fit_page
 from service.reports.table import Column, Table, as_csv, as_latex
 from service.wording import number, percent
@@ -140,10 +140,33 @@ AARSET = example("aarset").time
         ("normal", lifemath.Data(AARSET), "before time 0"),
         ("weibull", lifemath.Data([3, 5, 9], units=20), "B50 and B90 lie after the data end at 9"),
         ("uniform", lifemath.Data(AARSET), "no interior optimum"),
+        ("uniform", lifemath.Data(AARSET), "no unit live much past 86"),
     ],
 )
 def test_a_weakness_is_named(name, data, says):
     assert says in " ".join(fit_findings.doubts(lifemath.fit(name, data), Subject(Observed(data))))
+
+
+@pytest.mark.parametrize(
+    ("name", "fixed", "says"),
+    [
+        # The log-logistic's hazard peaks at scale * (shape - 1)^(1/shape), where F = 1 - 1/shape.
+        ("loglogistic", {"shape": 2, "scale": 30}, "^The .* rises to a peak at about 30 "),
+        ("loglogistic", {"shape": 1.001, "scale": 30}, "^Over .* falls with age"),
+        ("loglogistic", {"shape": 500, "scale": 30}, "^Over .* rises with age"),
+    ],
+)
+def test_a_turn_of_the_hazard_far_out_in_a_tail_does_not_name_its_shape(name, fixed, says):
+    subject = Subject(Observed(lifemath.Data([29, 30, 31])))
+    fit = lifemath.fit(name, subject.observed.data, fixed=fixed)
+    assert re.search(says, list(fit_findings.meaning(fit, subject))[-1])
+
+
+def test_a_winner_at_a_limit_is_followed_by_the_best_model_that_converged():
+    subject = Subject(Observed(lifemath.Data(AARSET)))
+    result = lifemath.compare(AARSET, distributions=["uniform", "exponential"])
+    said = " ".join(findings.comparison_meaning(result, subject))
+    assert "The best model that converged is exponential" in said
 
 
 def test_a_spike_and_an_empty_ranking_still_have_a_page():

@@ -68,6 +68,16 @@ def test_every_distribution_opens_with_curves(page, service):
         assert rise > 100, entry["name"]
 
 
+def test_a_fit_at_a_limit_shows_its_exponents_and_the_body_of_its_hazard(page):
+    page.goto("#explore/dagum?c=748170805.123&k=1.93953308123e-9&scale=2527")
+    expect(page.locator("#parameter-k")).to_have_value("1.9395e-9")
+    # It is the power function with this exponent.
+    power = 748170805.123 * 1.93953308123e-9
+    expect(tile(page, "Mean")).to_have_text(f"{2527 * power / (power + 1):,.0f}")
+    ticks = page.get_by_role("img", name="Hazard").locator("text[text-anchor=end]")
+    assert float(ticks.last.text_content().replace(",", "")) < 1
+
+
 def test_an_unknown_name_in_a_link_is_explained(page):
     page.goto("#explore/weibul")
     expect(page.locator("#family-problem")).to_contain_text("weibull")

@@ -173,6 +173,7 @@ def test_by_keyboard_on_a_phone_under_a_prefix_with_a_key(stranger):
     tab_to(page.get_by_role("radio", name="Probability"))
     page.keyboard.press("ArrowRight")
     expect_plot(page.locator("#model"), "Survival plot")
+    assert page.locator("#model img").evaluate("image => image.width / image.naturalWidth") > 0.8
     expect(page.locator("#prediction table")).to_be_visible()
     expect_no_sideways_scroll(page)
     tab_to(page.get_by_role("link", name="Explore this model"))

@@ -8,7 +8,7 @@ const HEIGHT = 210;
 const MARGIN = { left: 54, right: 22, top: 12, bottom: 38 };
 
 // A density or hazard can be infinite at an end of the support. That must not flatten the rest.
-function ceiling(values) {
+export function ceiling(values) {
   const sorted = values.map(Number).filter((v) => v > 0 && v < 1e300).sort((a, b) => a - b);
   if (!sorted.length) return 0;
   const highest = sorted.at(-1);
@@ -35,7 +35,7 @@ function outline(xs, ys) {
 }
 
 /** `curves` holds the values at `times` of the model, then those of the kept copy if there is one. */
-export function chart(title, width, time, times, curves, top = Math.max(...curves.map(ceiling))) {
+export function chart(title, width, time, times, curves, top) {
   const height = linearAxis(0, top);
   const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
   const x = (value) => MARGIN.left + time.share(value) * (right - MARGIN.left);

@@ -3,9 +3,10 @@
 import { call } from "../api.js";
 import { byId, fill } from "../dom.js";
 import { linearAxis, logAxis } from "./axes.js";
-import { chart } from "./chart.js";
+import { ceiling, chart } from "./chart.js";
 
 const POINTS = 301;
+const ALIVE = 1e-4;
 const CURVES = [
   { route: "pdf", title: "Density, f(x)" },
   { route: "hazard", title: "Hazard, h(x)" },
@@ -44,5 +45,12 @@ export async function drawCurves(models, log, signal) {
   const values = await Promise.all(CURVES.map(({ route }) => each(route, { x })));
   const charts = byId("charts");
   const width = Math.max(280, parseFloat(getComputedStyle(charts).gridTemplateColumns) || 0);
-  fill(charts, CURVES.map(({ title, top }, index) => chart(title, width, time, x, values[index], top)));
+  // Where next to nothing survives, a hazard can soar. That must not set the scale.
+  const survival = values[CURVES.findIndex(({ route }) => route === "sf")];
+  const alive = (curve, model) => curve.filter((_, index) => survival[model][index] > ALIVE);
+  const draw = ({ route, title, top }, index) => {
+    const scaled = route === "hazard" ? values[index].map(alive) : values[index];
+    return chart(title, width, time, x, values[index], top ?? Math.max(...scaled.map(ceiling)));
+  };
+  fill(charts, CURVES.map(draw));
 }

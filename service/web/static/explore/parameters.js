@@ -5,6 +5,12 @@ import { cap, holds, track, typical } from "./domain.js";
 
 const STEPS = 200;
 
+// A fitted value in full would overflow its field, which would hide the exponent.
+function short(value) {
+  const rounded = Number(value.toPrecision(5));
+  return String(rounded).length > 9 ? rounded.toExponential() : rounded;
+}
+
 function control(parameter, values, changed) {
   const { name } = parameter;
   const id = `parameter-${name}`;
@@ -20,7 +26,7 @@ function control(parameter, values, changed) {
     fault.textContent = text;
   }
   function show() {
-    if (field.valueAsNumber !== values[name]) field.value = values[name];
+    if (field.valueAsNumber !== values[name]) field.value = short(values[name]);
     slider.value = Math.round(STEPS * path.position(values[name]));
     slider.ariaValueText = String(values[name]);
     complain("");

@@ -5,6 +5,8 @@ import { el, fill } from "../dom.js";
 import { Task } from "../task.js";
 import { downloads, fileStem } from "./exports.js";
 
+const PIXELS_AN_INCH = 85;
+
 export const FIT_PLOTS = {
   probability: "Probability",
   survival: "Survival",
@@ -69,7 +71,10 @@ export class Plots {
     });
     const draw = async (signal) => {
       if (!this.#url) fill(this.#frame, el("span", { class: "quiet" }, "Drawing…"));
-      const blob = await fetchBlob(path, { signal });
+      // On a narrow screen the service lays the plot out again, so that its text is not shrunk.
+      const inches = this.#frame.clientWidth / PIXELS_AN_INCH;
+      const query = inches > 0 && inches < 6 ? { width: Math.max(inches, 3).toFixed(1) } : {};
+      const blob = await fetchBlob(path, { query, signal });
       URL.revokeObjectURL(this.#url);
       this.#url = URL.createObjectURL(blob);
       const image = el("img", { src: this.#url, alt: `${this.#kinds[kind]} plot: ${title}` });
