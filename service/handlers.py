@@ -60,7 +60,10 @@ def _routing_problem(request: Request) -> ProblemError:
     """Say which methods the path takes or, if it has none, which path was probably meant."""
     path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
     routes = [route for route in request.app.routes if isinstance(route, Route)]
-    methods = {m for route in routes if route.path_regex.match(path) for m in route.methods or ()}
+    # In /v1/datasets/file, "file" is not an id.
+    exact = [route for route in routes if route.path == path]
+    matching = exact or [route for route in routes if route.path_regex.match(path)]
+    methods = {method for route in matching for method in route.methods or ()}
     if methods:
         allowed = ", ".join(sorted(methods))
         detail = f"This path does not take {request.method}. Use {allowed}."

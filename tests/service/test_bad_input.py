@@ -106,6 +106,7 @@ def test_the_wrong_method(client):
     response = client.put(CDF)
     problem(response, 405)
     assert response.headers["Allow"] == "GET, POST"
+    assert client.put("/v1/datasets/file").headers["Allow"] == "POST"
 
 
 @pytest.mark.parametrize("query", ["wait=121", "wait=-1", "wait=nan", "wait=soon", "wiat=1"])
