@@ -1,5 +1,6 @@
 """Array types, and the checks that turn a caller's numbers into them."""
 
+import math
 from collections.abc import Callable
 from numbers import Integral
 from numbers import Real as RealNumber
@@ -21,7 +22,7 @@ BLOCK = 8192
 
 def reject(bad: Mask, values: Array, loc: Location, remedy: str) -> None:
     """Raise for the first of `values` that is marked `bad`."""
-    if bad.any():
+    if np.count_nonzero(bad):  # on a few values, much quicker than `any`
         index = tuple(int(i) for i in np.unravel_index(np.argmax(bad), bad.shape))
         place = f"{loc[-1]}{''.join(f'[{i}]' for i in index)}"
         raise InputError(f"{place} is {float(values[index])!r}: {remedy}", (*loc, *index))
@@ -52,6 +53,8 @@ def as_probabilities(values: ArrayLike, loc: Location = ("p",)) -> Array:
 
 def as_number(value: object, loc: Location) -> float:
     """One finite number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, RealNumber) and not isinstance(value, bool):
@@ -70,11 +73,11 @@ def as_count(value: object, loc: Location, least: int = 1) -> int:
     return int(value)
 
 
+@np.errstate(all="ignore")
 def in_blocks(function: Callable[[Array], Array], values: Array) -> Array:
     """Apply an elementwise function of a flat array in cache-sized blocks, without warnings."""
     flat = values.reshape(-1)
     result = np.empty(flat.size)
-    with np.errstate(all="ignore"):
-        for start in range(0, flat.size, BLOCK):
-            result[start : start + BLOCK] = function(flat[start : start + BLOCK])
+    for start in range(0, flat.size, BLOCK):
+        result[start : start + BLOCK] = function(flat[start : start + BLOCK])
     return result.reshape(values.shape)

@@ -13,6 +13,7 @@ from service.copulas import routes as copulas
 from service.datasets import routes as datasets
 from service.datasets.store import DatasetStore
 from service.distributions import catalogue, functions, measures, pairs
+from service.distributions.shortcut import Shortcut
 from service.fits import predictions
 from service.fits import routes as fits
 from service.guard import Guard
@@ -34,7 +35,7 @@ from service.state import State
 from service.summaries import routes as summaries
 from service.web import routes as web
 
-# Paths are tried in order, so the cheapest and most frequent requests come first.
+# Paths are tried in order, so the most frequent requests come first.
 _FEATURES = (
     functions,
     fits,
@@ -81,6 +82,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     # `include_router` would match every request against each router's paths twice.
     app.router.routes[:0] = [route for feature in _FEATURES for route in feature.router.routes]
+    app.add_middleware(Shortcut, routes=functions.router.routes)
     app.add_middleware(Guard, settings=settings)
     app.add_middleware(Observer, metrics=metrics)
     complete_description(app)

@@ -18,6 +18,8 @@ from service.settings import Settings
 logger = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 5
+# Longer than the 60 seconds of most proxies, which would else reuse a connection as it closes.
+_IDLE_SECONDS = 75
 # A database that hangs must not keep the process alive. The jobs' leases run out instead.
 _LONGEST_STOP_SECONDS = 20
 
@@ -47,7 +49,9 @@ def run_server(settings: Settings, host: str, port: int) -> None:
             ws="none",
             log_config=None,
             access_log=False,  # query strings hold users' data
+            server_header=False,
             proxy_headers=False,  # nothing here uses the client's address
+            timeout_keep_alive=_IDLE_SECONDS,
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )
         server = _Server(config)

@@ -14,11 +14,11 @@ from lifemath.seeds import choose_seed
 class Model:
     """Each function takes anything NumPy can read, and answers in the same shape."""
 
+    @np.errstate(all="ignore")
     def __init__(self, name: str, params: Mapping[str, float]) -> None:
         self._family = find_family(name)
         self._params = self._family.check_all(params)
-        with np.errstate(all="ignore"):
-            self._curve = Curve(self._family.build(*map(np.float64, self._params.values())))
+        self._curve = Curve(self._family.build(*map(np.float64, self._params.values())))
 
     def __repr__(self) -> str:
         return f"lifemath.distribution({self.name!r}, {self._params!r})"

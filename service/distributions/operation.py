@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from fastapi import APIRouter, Request, Response
@@ -52,7 +53,7 @@ class Operation(Generic[Body]):
         body: Body,
         render: Callable[[Any], Response] = json_response,
     ) -> Response:
-        model = _model(name, body.params)
+        model = _model(name, *body.params.items())
         points = body.points()
         for field, count in points.items():
             check_points(request, count, field)
@@ -62,9 +63,10 @@ class Operation(Generic[Body]):
         return await run_in_threadpool(lambda: render(self.compute(model, body)))
 
 
-def _model(name: str, params: dict[str, float]) -> lifemath.Distribution:
+@lru_cache(maxsize=128)  # clients tend to ask many questions of one model
+def _model(name: str, *params: tuple[str, float]) -> lifemath.Distribution:
     try:
-        return lifemath.distribution(name, params)
+        return lifemath.distribution(name, dict(params))
     except InputError as error:
         if error.loc[:1] == ("distribution",):
             raise not_found("name", error.message) from None
