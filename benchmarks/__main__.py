@@ -17,6 +17,8 @@ SECTIONS = (
     "summaries",
     "files",
     "copulas",
+    "http",
+    "load",
 )
 
 
