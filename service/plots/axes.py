@@ -47,7 +47,8 @@ class Axis:
         if self.marks is not None:
             return self._spaced([(mark, number(mark)) for mark in self.marks], inches, across)
         ticks: Ticks = []
-        for most in range(max(int(inches * (1.5 if across else 2.4)) + 1, 5), 1, -1):
+        room = max(int(1.5 * inches), 4) if across else round(2.4 * inches)
+        for most in range(room + 1, 1, -1):
             ticks = _round_ticks(self.first, self.last, most)
             if len(self._spaced(ticks, inches, across)) == len(ticks):
                 break

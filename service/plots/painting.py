@@ -102,17 +102,19 @@ def _marks(axes: Axes, marks: Marks, places: Array) -> Artist | None:
     cells = np.floor(places * _MARK_CELLS)
     x, y = places[:, np.unique(cells[0] * (_MARK_CELLS + 2) + cells[1], return_index=True)[1]]
     stroke = marks.shape in "|_"
+    # So many strokes merge into a band, which must not hide the curves that it lies along.
+    crowd = stroke and x.size >= 100
     return axes.plot(
         x,
         y,
         linestyle="",
         marker=marks.shape,
         markersize=7 if stroke else 4.6 if x.size < 60 else 3.4,
-        markeredgewidth=1.0 if stroke else 0.7,
+        markeredgewidth=0.4 if crowd else 1.0 if stroke else 0.7,
         color=marks.colour,
         markerfacecolor="none" if x.size >= 60 or marks.shape != "o" else to_rgba(INK, 0.45),
         clip_on=False,
-        zorder=3.5 if stroke else 2.5,
+        zorder=1.8 if crowd else 3.5 if stroke else 2.5,
     )[0]
 
 

@@ -63,8 +63,8 @@ def test_from_an_upload_to_a_ranking_a_plot_and_a_report(page, tmp_path):
     comparison = page.locator("#comparison")
     saved_as, report = download(page, comparison.get_by_role("button", name="Download report"))
     assert saved_as == "lifemath-comparison.html"
-    assert b"<svg" in report or b"data:image" in report
-    assert b"Lognormal" in report
+    assert b"<svg" in report
+    assert b"<td>lognormal</td>" in report
     _, table = download(page, comparison.get_by_role("button", name="Table as CSV"))
     assert b"weibull" in table
 
