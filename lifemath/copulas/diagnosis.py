@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, Mask
 from lifemath.copulas.form import CopulaFamily
 from lifemath.copulas.surface import JointSurface
+from lifemath.distributions.parameters import Parameter
 from lifemath.estimation import messages
 from lifemath.estimation.verdict import Kind
 
@@ -32,11 +33,20 @@ class Concordance:
     lowest: float
     highest: float
     margins: int
+    units: int
+    fixed: Mapping[str, float]
 
     @classmethod
-    def of(cls, family: CopulaFamily, params: Mapping[str, float], times: Array) -> "Concordance":
+    def of(
+        cls,
+        family: CopulaFamily,
+        fixed: Mapping[str, float],
+        params: Mapping[str, float],
+        times: Array,
+    ) -> "Concordance":
         from scipy.stats import kendalltau
 
+        params = params if fixed else family.widest
         varied = [row for row in times if row.min() < row.max()]
         taus = [
             kendalltau(*pair, method="asymptotic" if len(times[0]) > 2 else "auto").statistic
@@ -49,7 +59,7 @@ class Concordance:
             for end in family.rho_range(params)
         )
         sample = round(float(np.mean(taus)), 15) if taus else None
-        return cls(family, sample, lowest, highest, len(times))
+        return cls(family, sample, lowest, highest, len(times), times.shape[1], fixed)
 
     @property
     def is_perfect(self) -> bool:
@@ -62,22 +72,19 @@ class Concordance:
         """The complaint, if the sample's tau is outside the family's range."""
         if self.sample is None or self.lowest <= self.sample <= self.highest:
             return None
-        way = "negatively " if self.sample < self.lowest else ""
-        return (
-            f"The data are more {way}dependent than {self.family.name} can express: "
-            f"{self._comparison()}. {self._advice(self.sample > 0)}"
-        )
+        return self._beyond(self.sample > self.highest)
 
     def at_end(self, rho: float, upper: bool) -> str:
         opening = f"rho is at the {'upper' if upper else 'lower'} end of its range, {rho:.6g}"
         if not upper and self.lowest == 0:
             opening += ", which is independence"
-        reason = self.shortfall() or (
-            f"The data are more {'' if upper else 'negatively '}dependent than "
-            f"{self.family.name} can express, or too few to tell: {self._comparison()}. "
-            f"{self._advice(upper)}"
-        )
-        return f"{opening}. {reason} {_NO_ERRORS}"
+        reason = self.shortfall()
+        if not reason and len(self.fixed) < len(self.family.widest):
+            reason = (
+                "That range depends on a and b, and free exponents often narrow the dependence "
+                "onto a few points. Hold both with `fixed`, or try frank or gaussian."
+            )
+        return f"{opening}. {reason or self._beyond(upper)} {_NO_ERRORS}"
 
     def perfect(self) -> str:
         return (
@@ -86,9 +93,20 @@ class Concordance:
             "a repeated column, or fit one margin alone."
         )
 
+    def _beyond(self, upper: bool) -> str:
+        n, tau = self.units, self.sample or 0.0
+        # Two standard errors of tau under independence.
+        noise = 2.0 * math.sqrt(2.0 * (2 * n + 5) / (9 * n * max(n - 1, 1)))
+        excess = tau - self.highest if upper else self.lowest - tau
+        doubt = "" if excess > noise else ", or too few to tell"
+        return (
+            f"The data are more {'' if upper else 'negatively '}dependent than {self.family.name} "
+            f"can express{doubt}: {self._comparison()}. {self._advice(upper)}"
+        )
+
     def _comparison(self) -> str:
         sample = "undefined" if self.sample is None else f"{self.sample:.3g}"
-        shape = " with these a and b" if self.family.limits else ""
+        shape = " with these a and b" if self.fixed else ""
         return (
             f"their Kendall's tau is {sample}, and its range{shape} is "
             f"{self.lowest:.3g} to {self.highest:.3g}"
@@ -102,16 +120,10 @@ class Concordance:
 
 def explain(surface: JointSurface, kind: Kind, drift: Array, params: list[dict[str, float]]) -> str:
     """As for one distribution, with each margin's parameters named by its place."""
-    prefixes = ["", *(f"margins[{index}]." for index in range(len(surface.margins)))]
-    groups = [surface.copula.free, *(margin.coordinates.free for margin in surface.margins)]
-    parameters = [
-        replace(p, name=prefix + p.name)
-        for prefix, group in zip(prefixes, groups, strict=True)
-        for p in group
-    ]
+    parameters = _placed(surface)
     named = {
-        prefix + name: value
-        for prefix, values in zip(prefixes, params, strict=True)
+        _prefix(place) + name: value
+        for place, values in enumerate(params)
         for name, value in values.items()
     }
     # The advice for one distribution offers options that a joint fit does not have.
@@ -122,6 +134,29 @@ def explain(surface: JointSurface, kind: Kind, drift: Array, params: list[dict[s
     if drift[1 : surface.own.stop].any():
         advice = "Hold a and b with `fixed`, or try another copula."
     return ". ".join([*sentences[:-1], advice])
+
+
+def resting(surface: JointSurface, ends: Mask) -> str:
+    """Such an optimum is so lopsided that Wald intervals miss the truth most of the time."""
+    names = messages.listing([p.name for p in compress(_placed(surface), ends)])
+    return (
+        f"The support ends at the edge of the data: only the copula keeps {names} off the nearest "
+        "time. The parameters are the best point, but the likelihood is not regular there, so "
+        "there are no standard errors. Use margins whose support does not depend on a parameter."
+    )
+
+
+def _placed(surface: JointSurface) -> list[Parameter]:
+    groups = [surface.copula.free, *(margin.coordinates.free for margin in surface.margins)]
+    return [
+        replace(p, name=_prefix(place) + p.name)
+        for place, group in enumerate(groups)
+        for p in group
+    ]
+
+
+def _prefix(place: int) -> str:
+    return f"margins[{place - 1}]." if place else ""
 
 
 def ties(times: Array) -> list[str]:

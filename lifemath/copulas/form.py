@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NoReturn
 
@@ -87,8 +87,8 @@ class Attracting(Form):
 class CopulaFamily:
     """`build` takes the parameters in order, rho first. It is None where the margins are needed.
 
-    `limits` gives the range of rho from the other parameters, if they decide it. `unfit` says why
-    the family cannot be fitted.
+    `limits` gives the range of rho from the other parameters, if they decide it. `widest` holds
+    those that allow the strongest dependence. `unfit` says why the family cannot be fitted.
     """
 
     name: str
@@ -98,6 +98,7 @@ class CopulaFamily:
     parameters: tuple[Parameter, ...]
     build: Callable[..., Form] | None
     limits: Callable[..., tuple[Real, Real]] | None = None
+    widest: Mapping[str, float] = field(default_factory=dict)
     any_dimension: bool = False
     unfit: str | None = None
 

@@ -45,7 +45,7 @@ def fit_jointly(
         JointAlternative(values[0], values[1:], value)
         for values, value in (_read(surface, point) for point in best.rivals.point)
     ]
-    concordance = diagnosis.Concordance.of(family, params[0], times)
+    concordance = diagnosis.Concordance.of(family, fixed, params[0], times)
     status, message, unbounded, warnings = _judgement(surface, best, params, concordance)
     for index, (problem, fit) in enumerate(zip(problems, alone, strict=True)):
         if problem.redundancy.pins and not fit.unbounded:
@@ -121,7 +121,10 @@ def _judgement(
     if runs or (concordance.is_perfect and kind is Kind.NOT_CONVERGED):
         ending = "The likelihood keeps rising toward the end of rho's range: do not use this fit."
         return Kind.BOUNDARY.status, f"{concordance.perfect()} {ending}", True, []
-    return kind.status, message, False, [complaint] if complaint else []
+    complaints = [complaint] if complaint else []
+    if kind is Kind.CONVERGED and (ends := surface.resting(best.walkers.point[0])).any():
+        return Kind.BOUNDARY.status, diagnosis.resting(surface, ends), False, complaints
+    return kind.status, message, False, complaints
 
 
 def _uncertainties(

@@ -132,6 +132,7 @@ LAI_XIE = CopulaFamily(
     parameters=(rho_between(), *(Parameter(n, 1.0, _LARGEST_EXPONENT, True, True) for n in "ab")),
     build=lambda rho, a, b: _symmetric(rho, Powers(a, b)),
     limits=lambda a, b: Powers(a, b).limits(),
+    widest={"a": 1.2802828, "b": 1.2802828},
 )
 
 FGM_LOG = CopulaFamily(

@@ -131,7 +131,10 @@ def _explore(surface: JointSurface, walkers: Walkers) -> Array:
         hopeless = behind > _PATIENCE * (before - walkers.value) + _CONTENDER
         order = np.lexsort((walkers.value, spiked))
         order = order[~hopeless[order]]
-        order = order[_firsts(walkers.point[order], _SAME_POINT)]
+        # Rows that have reached the same end of a copula's range are one and the same.
+        places = walkers.point[order]
+        places[:, surface.own] = np.clip(places[:, surface.own], -FAR, FAR)
+        order = order[_firsts(places, _SAME_POINT)]
         walkers.stop(spiked)
         walkers = walkers[order]
         if not walkers.moving.any():

@@ -10,15 +10,20 @@ from lifemath.copulas.shares import Shares
 from lifemath.data.observations import Data
 from lifemath.distributions.axes import Times
 from lifemath.distributions.chain import Chain
+from lifemath.distributions.parameters import Role
 from lifemath.estimation.criterion import Criterion
 from lifemath.estimation.likelihood import Likelihood
 from lifemath.estimation.newton import Walkers
-from lifemath.estimation.sample import Sample
+from lifemath.estimation.sample import ONLY_ROW, Sample
 from lifemath.estimation.surface import Surface
 from lifemath.estimation.verdict import is_spike
 
 # Elements in one array call. This bounds memory, and keeps temporaries in the cache.
 _BLOCK = 15_000
+# The sign of the change in its coordinate that brings an end of the support toward the data.
+_INWARD = {Role.LOWER_END: 1.0, Role.UPPER_END: -1.0}
+# At this coordinate an end is all but on an observation.
+_TOUCHING = 12.0
 
 
 class JointSurface:
@@ -36,6 +41,7 @@ class JointSurface:
         self.own, *self.spans = map(slice, ends, ends[1:])
         self.dimension: int = ends[-1]
         self.free = [*copula.free, *(p for margin in margins for p in margin.coordinates.free)]
+        self.inward = np.array([_INWARD.get(p.role, 0.0) for p in self.free])
         self.floor = float(times.size)
         # With `chain`, this lets a verdict look for a spike in one margin. `spiked` sees them all.
         self.criterion: Criterion = margins[0].criterion
@@ -108,11 +114,39 @@ class JointSurface:
         return self.margins[0].chain(full[:, self.spans[0]], rows)
 
     def spiked(self, walkers: Walkers) -> Mask:
-        """Whether the density of any margin has a spike on an observation."""
-        found = np.zeros(len(walkers.rows), dtype=np.bool_)
+        """Whether the density of any margin, or of the copula, has a spike on an observation."""
+        found = self._cornered(walkers.point)
         for margin, span in self._each():
             point = margin.reduce(walkers.point[:, span])
             found |= is_spike(margin, Walkers.at(point, walkers.value, walkers.rows))
+        return found
+
+    def resting(self, point: Array) -> Mask:
+        """The ends of supports that only the copula keeps off an observation."""
+        found = np.zeros(self.dimension, dtype=np.bool_)
+        for margin, span in self._each():
+            for column in np.flatnonzero(self.inward[span]):
+                closer = np.tile(point[span], (2, 1))
+                closer[:, column] += self.inward[span][column] * np.array([3.0, 6.0])
+                near, nearer = margin(margin.reduce(closer)[None], ONLY_ROW)[0]
+                found[span.start + column] = nearer <= near + 1e-12 * (abs(near) + self.floor)
+        return found
+
+    def _cornered(self, points: Array) -> Mask:
+        """Whether the ends of two supports hold one unit in a corner where the density is infinite.
+
+        The likelihood then gains as much from each halving of the gaps, however small they are.
+        """
+        depth = points * self.inward
+        touching = depth > _TOUCHING
+        found: Mask = touching.sum(axis=1) > 1
+        if found.any():
+            pair = np.array([points, points - 2.0 * self.inward * touching])[:, found]
+            here, back = (
+                self.loglik(self._plain(half[None], ONLY_ROW), ONLY_ROW)[0] for half in pair
+            )
+            gap = np.where(touching, np.exp(-depth), 0.0).max(axis=1)[found]
+            found[found] = here - back > 0.01 + 15.0 * self.floor * gap
         return found
 
     def _each(self) -> Iterator[tuple[Surface, slice]]:

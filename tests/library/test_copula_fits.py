@@ -12,6 +12,7 @@ MARGINS = [
     distribution("lognormal", {"mu": 1, "sigma": 0.6}),
 ]
 TIITLIFW = distribution("tiitlifw", {"alpha": 0.05, "theta": 0.2, "lambda": 2})
+SHIFTED = distribution("shifted:exponential", {"shifted.location": 3, "rate": 5})
 
 
 def draws(name, rho, n=300, seed=1):
@@ -171,6 +172,69 @@ def test_a_margin_without_an_optimum_decides_the_status():
     spike = fit_copula("frank", NAMES, np.c_[points[:, 0], np.ones(100)])
     assert (spike.status, spike.unbounded, spike.sample_tau) == ("boundary", True, None)
     assert fit_copula("clayton", NAMES, points[:1]).unbounded
+
+
+@pytest.mark.parametrize(
+    ("name", "rho", "margin", "end"),
+    [
+        ("gaussian", 0.3, distribution("uniform", {"upper": 5}), "upper"),
+        ("gumbel", 1.5, distribution("uniform", {"upper": 5}), "upper"),
+        ("clayton", 1, SHIFTED, "shifted.location"),
+    ],
+)
+def test_an_end_that_only_the_copula_holds_has_no_standard_errors(name, rho, margin, end):
+    points = copula(name, {"rho": rho}, [margin, MARGINS[0]]).sample(80, seed=1)
+    result = fit_copula(name, [margin.name, "weibull"], points)
+    assert (result.status, result.unbounded, result.standard_errors) == ("boundary", False, None)
+    assert f"only the copula keeps margins[0].{end}" in result.message
+    assert result.margins[0].params[end] == pytest.approx(margin.params[end], rel=0.05)
+
+
+def test_an_end_where_the_density_vanishes_is_regular():
+    margin = distribution("shifted:weibull", {"shifted.location": 3, "shape": 2.5, "scale": 2})
+    points = copula("clayton", {"rho": 1}, [margin, MARGINS[0]]).sample(200, seed=1)
+    assert fit_copula("clayton", [margin.name, "weibull"], points).status == "converged"
+
+
+@pytest.mark.parametrize(
+    ("name", "margin", "unbounded"),
+    [
+        ("clayton", SHIFTED, True),
+        ("gaussian", SHIFTED, True),
+        ("frank", SHIFTED, False),
+        ("gumbel", distribution("uniform", {"upper": 5}), True),
+        ("clayton", distribution("uniform", {"upper": 5}), False),
+    ],
+)
+def test_a_unit_in_a_corner_is_a_spike_where_the_density_is_infinite(name, margin, unbounded):
+    points = copula("gaussian", {"rho": 0.7}, [margin] * 2).sample(60, seed=1)
+    points[:2] = np.sort(points, axis=0)[[0, -1]] * [[0.9999], [1.0001]]
+    result = fit_copula(name, [margin.name] * 2, points)
+    assert (result.status, result.unbounded) == ("boundary", unbounded)
+
+
+def test_free_exponents_are_not_blamed_on_the_dependence():
+    weak = fit_copula("lai_xie", NAMES, draws("gaussian", 0, 100, seed=4))
+    assert weak.status == "boundary"
+    assert "dependent than" not in weak.message
+    assert "`fixed`" in weak.message
+    strong = fit_copula("lai_xie", NAMES, draws("gaussian", 0.9, 100))
+    assert "can express: " in strong.message
+    assert "range is -0.325 to 0.325" in strong.message
+
+
+def test_a_slight_excess_may_be_chance():
+    assert "too few to tell" in fit_copula("clayton", NAMES, draws("gaussian", -0.1, 20)).message
+
+
+def test_units_change_nothing():
+    points = draws("frank", 4, 80)
+    plain, scaled = (fit_copula("frank", NAMES, points * u) for u in (1, [1e200, 1e-200]))
+    units = [1, 1, 1e200, 1, 1]
+    assert scaled.params == pytest.approx(plain.params, rel=1e-5)
+    assert flat(scaled, "standard_errors") / units == pytest.approx(
+        flat(plain, "standard_errors"), rel=1e-3
+    )
 
 
 def test_ties_are_fitted_with_a_warning():
