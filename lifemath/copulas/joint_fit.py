@@ -150,7 +150,7 @@ def _uncertainties(
                 ends[0] = np.sort(estimates[0] * np.exp(ends[0] / estimates[0] - 1.0))
             limits = np.array([(p.lower, p.upper) for p in surface.copula.free])
             ends = np.clip(ends, limits[:, :1], limits[:, 1:])
-        found.append(Uncertainty.of(free, estimates, factor @ factor.T, ends, "wald"))
+        found.append(Uncertainty.of(free, estimates, factor, ends, "wald"))
     return found
 
 

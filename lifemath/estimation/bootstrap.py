@@ -6,12 +6,15 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, Mask
 from lifemath.data.observations import Data
+from lifemath.distributions.curve import Curve
+from lifemath.distributions.parameters import Parameter
 from lifemath.errors import InputError
 from lifemath.estimation import wald
 from lifemath.estimation.fits import Fits
 from lifemath.estimation.goodness import bootstrap_goodness, statistics
+from lifemath.estimation.life_tests import LifeTest
 from lifemath.estimation.methods import MOST_EXPANDED
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.replicates import Chunk, Source, chunks, complete
@@ -24,11 +27,12 @@ from lifemath.tasks import Runner
 _HEAVY_COUNTS = 100
 _NOTABLE_SHARE = 0.05
 _LEAST_CONVERGED = 10
+_FEW_FAILURES = 10
 
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """A complete sample is redrawn from the fitted model. Any other has its rows reweighted."""
+    """A complete sample or a life test is redrawn from the fit. Any other is reweighted."""
 
     problem: Problem
     data: Data
@@ -37,6 +41,7 @@ class Bootstrap:
     for_intervals: bool
     for_p_values: bool
     parametric: bool
+    life_test: LifeTest | None
 
     @classmethod
     def plan(
@@ -50,7 +55,9 @@ class Bootstrap:
                 f"have {data.units:,}: use mle with nominal p-values.",
                 ("p_values" if tests else "intervals",),
             )
-        return cls(problem, data, replicates, seed, intervals, tests, parametric)
+        few = data.failures <= min(_HEAVY_COUNTS * data.rows, MOST_EXPANDED)
+        life_test = LifeTest.of(data) if few else None
+        return cls(problem, data, replicates, seed, intervals, tests, parametric, life_test)
 
     @property
     def work(self) -> int:
@@ -60,6 +67,8 @@ class Bootstrap:
     def _width(self) -> int:
         if self.parametric:
             return self.data.units
+        if self.life_test:
+            return self.life_test.failures + 1
         return self.data.rows + self.data.failures * (self.problem.method != "mle")
 
     def applied_to(self, result: FitResult, runner: Runner, share: float) -> FitResult:
@@ -87,15 +96,22 @@ class Bootstrap:
                 f"{missed} of {self.replicates} bootstrap fits had no interior optimum, so the "
                 "data barely fix this model. The standard errors leave those fits out."
             )
+        if intervals and self.data.failures < _FEW_FAILURES and not self._is_pivotal:
+            warnings.append(
+                f"With so few failures ({self.data.failures}), bootstrap intervals are too narrow."
+                + " Prefer profile ones." * self.problem.has_information
+            )
         if intervals:
             with np.errstate(all="ignore"):
-                spread = self._uncertainty(result, fits.params[usable], fits.converged[usable])
+                spread = self._uncertainty(result, fits, usable)
             result = replace(result, **vars(spread))
         return replace(result, seed=self.seed, warnings=warnings)
 
     @np.errstate(all="ignore")
     def _refit(self, params: dict[str, float], chunk: Chunk) -> tuple[Fits, Array]:
         problem, rows = self.problem, np.arange(chunk.replicates)
+        if self.life_test:
+            return self._refit_life_test(self.life_test, params, chunk), np.empty(0)
         if not self.parametric:
             return self._refit_reweighted(params, chunk), np.empty(0)
         source = Source(problem.distribution, params, self.data.units, self.seed)
@@ -108,6 +124,15 @@ class Bootstrap:
             if self.for_p_values:
                 found[rows] = statistics(problem.chain(solved.params), sample, np.arange(rows.size))
         return fits, found
+
+    def _refit_life_test(self, test: LifeTest, params: dict[str, float], chunk: Chunk) -> Fits:
+        curve = Curve(self.problem.family.build(*map(np.float64, params.values())))
+        generator = np.random.default_rng([self.seed, chunk.first])
+        rows, sample = test.rerun(curve, generator, chunk.replicates)
+        fits = self._blank(chunk)
+        if sample:
+            fits[rows] = self.problem.solve_batch(sample, params)
+        return fits
 
     def _refit_reweighted(self, params: dict[str, float], chunk: Chunk) -> Fits:
         data = self.data
@@ -128,18 +153,43 @@ class Bootstrap:
         sizes = len(self.problem.family.names), len(self.problem.free)
         return Fits.blank(Kind.NOT_CONVERGED, chunk.replicates, *sizes)
 
-    def _uncertainty(self, result: FitResult, params: Array, converged: np.ndarray) -> Uncertainty:
-        """Bias-corrected percentile intervals. Fits that ran to an edge count toward their ends."""
+    def _uncertainty(self, result: FitResult, fits: Fits, usable: Mask) -> Uncertainty:
+        converged = fits.converged
         if converged.sum() < _LEAST_CONVERGED:
             return Uncertainty()
         free = self.problem.free
         estimates = np.array([result.params[p.name] for p in free])
-        columns = [params[:, self.problem.family.names.index(p.name)] for p in free]
-        reach = wald.normal_reach(result.level) * np.array([-1.0, 1.0])
-        ends = []
-        for estimate, column in zip(estimates, columns, strict=True):
-            bias = special.ndtri(((column < estimate).sum() + 0.5) / (column.size + 1))
-            ends.append(np.quantile(column, special.ndtr(2.0 * bias + reach), method="weibull"))
-        spread = [wald.unconstrain(p, c[converged]) for p, c in zip(free, columns, strict=True)]
-        covariance = np.atleast_2d(np.cov(spread))
-        return Uncertainty.of(free, estimates, covariance, np.array(ends), "bootstrap")
+        columns = fits.params.T[[self.problem.family.names.index(p.name) for p in free]]
+        spread = np.array([*map(wald.unconstrain, free, columns[:, converged])])
+        if self._is_pivotal and result.standard_errors:
+            errors = np.array([*result.standard_errors.values()]) / wald.slopes(free, estimates)
+            ratios = errors / wald.standard_errors(fits.factor[converged])
+            find = partial(_studentised, level=result.level)
+            ends = [*map(find, free, estimates, spread, ratios.T)]
+        else:
+            ends = [*map(partial(_corrected, level=result.level), estimates, columns[:, usable])]
+        factor = (spread - spread.mean(axis=1, keepdims=True)) / np.sqrt(converged.sum() - 1)
+        return Uncertainty.of(free, estimates, factor, np.array(ends), "bootstrap")
+
+    @property
+    def _is_pivotal(self) -> bool:
+        """Whether an error over its standard error has one law, whatever the truth."""
+        is_test = self.life_test is not None and self.life_test.end is None
+        return is_test and self.problem.has_information and self.problem.family.paper is not None
+
+
+def _corrected(estimate: float, refits: Array, level: float) -> Array:
+    """Bias-corrected percentiles. Fits that ran to an edge count toward the ends."""
+    reach = wald.normal_reach(level) * np.array([-1.0, 1.0])
+    bias = special.ndtri(((refits < estimate).sum() + 0.5) / (refits.size + 1))
+    return np.quantile(refits, special.ndtr(2.0 * bias + reach), method="weibull")
+
+
+def _studentised(
+    parameter: Parameter, estimate: float, refits: Array, ratios: Array, level: float
+) -> Array:
+    """`refits` are unconstrained, and `ratios` are the fit's standard error over theirs."""
+    centre = wald.unconstrain(parameter, estimate)
+    shares = 0.5 + 0.5 * level * np.array([1.0, -1.0])
+    errors = np.quantile((refits - centre) * ratios, shares, method="weibull")
+    return wald.constrain(parameter, centre - errors)

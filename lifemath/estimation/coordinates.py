@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemath.arrays import Array, Indices, Real
+from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation.criterion import Criterion
@@ -20,7 +20,13 @@ from lifemath.logspace import expit, logit
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
 _WALL = 30.0
 _FAR_WALL = 300.0
-_LOG_FLOAT_RANGE = 680.0
+# A generalized gamma this far out nears its limit along a valley too narrow to probe.
+_SIGNED_SHAPE_LIMIT = 6.0
+# Data that span more than this, on a log scale, move the walls out by the rest.
+_ORDINARY_SPAN = 10.0
+_LOG_FLOAT_RANGE = 705.0
+# A power of the scale is divided by its exponent again, and needs room for that.
+_LOG_POWER_RANGE = 680.0
 
 Values = Mapping[str, Real]
 
@@ -66,7 +72,16 @@ class Coordinates:
                 offset = self._offsets[..., column : column + 1]
                 offset += float(parameter.unit) * self._centre
                 offset -= SHARPENING.get(parameter.role, 0.0) * np.log(self._spread)
-        self.walls = np.array([_wall(p, family) for p in self.free])
+        span = np.log(np.abs(time[:, LAST] / time[:, FIRST]))
+        self._place_walls(float(span.max(initial=0.0, where=np.isfinite(span))))
+
+    def _place_walls(self, span: float) -> None:
+        """Symmetric about the origin, but drawn in where a parameter would overflow."""
+        extra = 0.0 if self.family.on_real_line else max(span - _ORDINARY_SPAN, 0.0)
+        wall = np.array([_wall(p, self.family, extra) for p in self.free])
+        upper = np.minimum(wall, _LOG_FLOAT_RANGE - self._offsets.max(axis=(0, 1)))
+        lower = np.maximum(-wall, -_LOG_FLOAT_RANGE - self._offsets.min(axis=(0, 1)))
+        self._midway, self._walls = 0.5 * (upper + lower), 0.5 * (upper - lower)
 
     @property
     def earliest(self) -> Array:
@@ -139,14 +154,20 @@ class Coordinates:
         """The log of a positive parameter at the origin."""
         return pick(self._offsets, rows)[..., column]
 
+    def is_at_limit(self, points: Array, values: Values) -> Mask:
+        """Which coordinates are so far out that they stand for an end of their domain."""
+        signed = [p.lower == -math.inf and p.role is Role.OTHER for p in self.free]
+        gone: Mask = self.overshoot(points, values) > -1.0
+        return gone | ((np.abs(points) > _SIGNED_SHAPE_LIMIT) & np.array(signed, dtype=np.bool_))
+
     def overshoot(self, points: Array, values: Values) -> Array:
         """How far each coordinate is past its wall, or its parameter past the range of floats."""
-        past: Array = np.abs(points) - self.walls
+        past: Array = np.abs(points - self._midway) - self._walls
         for column, parameter in self._framed:
             if isinstance(parameter.unit, str):
                 entry = past[..., column : column + 1]
                 size = np.abs(np.log(values[parameter.name]))
-                np.maximum(entry, size - _LOG_FLOAT_RANGE, out=entry)
+                np.maximum(entry, size - _LOG_POWER_RANGE, out=entry)
         return past
 
 
@@ -160,11 +181,13 @@ def _is_plain(parameter: Parameter) -> bool:
     return positive and not isinstance(parameter.unit, str) and parameter.role is not Role.UPPER_END
 
 
-def _wall(parameter: Parameter, family: Family) -> float:
+def _wall(parameter: Parameter, family: Family, extra: float) -> float:
     if parameter.lower == -math.inf and not family.unimodal:
         # Further out, the data's digits are lost in the parameter's.
-        return 0.6 * _WALL
-    return _FAR_WALL if parameter.unit or family.unimodal else _WALL
+        return 0.6 * _WALL + extra * (parameter.role is Role.LOWER_END)
+    if family.unimodal and parameter.unit:
+        return 2.0 * _LOG_FLOAT_RANGE
+    return (_FAR_WALL if parameter.unit or family.unimodal else _WALL) + extra
 
 
 def _first_positive(preferred: Array, fallback: Array) -> Array:

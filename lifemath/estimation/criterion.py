@@ -37,6 +37,10 @@ class Criterion(ABC):
         """Whether it can fall without bound on a spike."""
         return False
 
+    def is_strained(self, chain: Chain, rows: Indices) -> bool:
+        """Whether a point is near those that are refused for their rounding alone."""
+        return False
+
     def has_one_optimum(self, family: Family) -> bool:
         return False
 

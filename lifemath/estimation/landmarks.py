@@ -34,3 +34,13 @@ class Landmarks:
         index = np.argmax(reached[:, None, :] >= goals[:, :, None], axis=2)
         cdf = -np.expm1(0.5 * steps[replicate, index] - hazard[replicate, index])
         return cls(time[replicate, index], cdf)
+
+    @classmethod
+    def of_densest(cls, time: Array, count: Array, share: float) -> "Landmarks":
+        """The same within the narrowest run of sorted times that holds `share` of them."""
+        length = max(2, round(share * time.shape[1]))
+        first = (time[:, length - 1 :] - time[:, : 1 - length]).argmin(axis=1)
+        index = first[:, None] + np.round((length - 1) * _SHARES).astype(np.intp)
+        reached = np.cumsum(count, axis=1)
+        cdf = np.broadcast_to((reached - 0.5 * count) / reached[:, -1:], time.shape)
+        return cls(np.take_along_axis(time, index, 1), np.take_along_axis(cdf, index, 1))

@@ -28,6 +28,11 @@ class Likelihood(Criterion):
     def has_densities(self) -> bool:
         return bool(self.sample.exact.width)
 
+    def is_strained(self, chain: Chain, rows: Indices) -> bool:
+        z = chain.variate(self.sample.times(rows))[0][..., self.sample.spans[-1]]
+        spent = -weigh(chain.law.logsf(z), self.sample.entry.count, rows)
+        return bool((spent > 0.01 * _MOST_SPENT * pick(self.sample.failures, rows)[:, None]).any())
+
     def has_one_optimum(self, family: Family) -> bool:
         return family.unimodal and not self.sample.entry.width
 

@@ -16,6 +16,8 @@ OUTSIDE_SUPPORT = (
     "mle, mps and ad keep every observation inside the support."
 )
 
+BUMP = "The density has a narrow peak of its own"
+
 _NO_ERRORS = "so there are no standard errors"
 
 
@@ -40,8 +42,8 @@ def explain(
     if kind is Kind.BOUNDARY:
         return (
             f"The fit keeps improving as {running}. There is no interior optimum, {_NO_ERRORS}. "
-            "The parameters are the best point reached: trust the curve that they describe, not "
-            "their values. Try a simpler model, or fix one of these parameters."
+            "The parameters are the best point reached: the curve that they describe is settled, "
+            "but their values are not. Try a simpler model, or fix one of these parameters."
         )
     if kind is Kind.SPIKE:
         return (
@@ -66,6 +68,22 @@ def explain_redundancy(involved: Sequence[str], pins: dict[str, float]) -> str:
         f"No data can separate {listing(involved)}: different values give the same curve, "
         f"{_NO_ERRORS}. This fit holds {held}. Fix that yourself to get standard errors for the "
         "rest."
+    )
+
+
+def explain_bump(times: Sequence[float]) -> str:
+    return (
+        f"{BUMP} on the failures at {listing([f'{time:g}' for time in times])}. A flexible model "
+        "can fit one to a few close times by chance, so its likelihood flatters it. Prefer a "
+        "simpler model unless you expect such a peak."
+    )
+
+
+def explain_overflow(names: Sequence[str]) -> str:
+    return (
+        f"The fit was still improving where {listing(names)} reached the end of the range of "
+        "floating-point numbers. Divide the times by a typical one, or fit a model that has a "
+        "plain scale."
     )
 
 

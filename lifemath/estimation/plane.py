@@ -40,6 +40,7 @@ class Form:
 
 
 @lru_cache(maxsize=2048)
+@np.errstate(all="ignore")
 def find_form(name: str) -> Form | None:
     family = find_family(name)
     searched = [p for p in family.parameters if p.name != family.sf_power]

@@ -9,12 +9,15 @@ from lifemath.data.observations import Data
 from lifemath.estimation import messages, wald
 from lifemath.estimation.goodness import nominal_goodness
 from lifemath.estimation.likelihood import Likelihood
+from lifemath.estimation.peaks import find_bump
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import Criteria, FitResult
 from lifemath.estimation.sample import ONLY_ROW
 from lifemath.estimation.solution import Solution, solve
 from lifemath.estimation.uncertainty import Uncertainty
 from lifemath.estimation.verdict import Kind
+
+_ENOUGH_FOR_A_BUMP = 3
 
 
 @np.errstate(all="ignore")
@@ -36,12 +39,15 @@ def fit_point(
             goodness = nominal_goodness(chain, sample)
     if loglik == -math.inf:
         warnings.append(messages.OUTSIDE_SUPPORT)
+    if len(problem.free) >= _ENOUGH_FOR_A_BUMP and not spike:
+        bump = find_bump(problem.chain(np.array([list(best.params.values())])), sample)
+        warnings += [] if bump is None else [messages.explain_bump(bump.tolist())]
     spread = Uncertainty()
     if status == "converged" and problem.has_information:
         free = problem.free
         estimates = np.array([[best.params[p.name] for p in free]])
         ends = wald.wald_intervals(free, estimates, best.factor[None], level)[0]
-        spread = Uncertainty.of(free, estimates[0], best.factor @ best.factor.T, ends, "wald")
+        spread = Uncertainty.of(free, estimates[0], best.factor, ends, "wald")
     return FitResult(
         distribution=problem.distribution,
         method=problem.method,
@@ -73,6 +79,11 @@ def _judgement(problem: Problem, best: Solution) -> tuple[str, str, list[str]]:
         warnings += [] if best.kind is Kind.CONVERGED else [message]
         status = Kind.NOT_IDENTIFIABLE.status
         message = messages.explain_redundancy(redundancy.involved, redundancy.pins)
+    if best.overflowing:
+        warnings.append(messages.explain_overflow(best.overflowing))
+        if problem.family.unimodal:
+            # Its one optimum most likely lies just beyond, so this point is no limit.
+            status, message = Kind.NOT_CONVERGED.status, warnings.pop()
     if best.spike_elsewhere:
         warnings.append(messages.SPIKE_ELSEWHERE)
     return status, message, warnings

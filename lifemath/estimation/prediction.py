@@ -22,8 +22,15 @@ from lifemath.measures.conditional import residual_life
 from lifemath.measures.moments import moments
 from lifemath.tables import printed, table
 
-# The step of the differences, in standard errors.
-_NUDGE = 1e-5
+# The step of the differences, in standard errors. It grows where it would be lost in rounding.
+_NUDGE, _LONGEST_NUDGE = 1e-5, 0.3
+_LEAST_CHANGE = 1e-9
+# A time this small beside the given age keeps few digits when the age is subtracted.
+_BRIEF = 1e-6
+# In half-widths of the threshold's own interval.
+_WELL_BEFORE = 4.0
+# The log cumulative hazards at which the band of the quantile is turned into one of the cdf.
+_EARLY_HAZARDS = np.linspace(-40.0, 3.0, 861)
 
 Function = Callable[[Array], Array]
 
@@ -83,17 +90,14 @@ def predict(
     age = None if given_age is None else as_number(given_age, ("given_age",))
     forecast = Forecast(fit, level, age)
     sf, cdf = forecast.probabilities(ages)
-    mean, warnings = forecast.mean()
+    left, warnings = forecast.mean()
+    mean = MeanLife(*(None if v is None else v + (age or 0.0) for v in vars(left).values()))
     if not forecast.has_bands:
         remedy = 'Fit with intervals "bootstrap" to get them.' * (fit.status == "converged")
         warnings.append(f"This fit has no standard errors, so there are no bands. {remedy}".strip())
-    left = age is not None and MeanLife(
-        *(None if v is None else v - age for v in vars(mean).values())
-    )
     hazard, quantile = forecast.hazard(ages), forecast.quantile(shares)
-    return Prediction(
-        ages, shares, age, level, sf, cdf, hazard, quantile, mean, left or None, warnings
-    )
+    residual = None if age is None else left
+    return Prediction(ages, shares, age, level, sf, cdf, hazard, quantile, mean, residual, warnings)
 
 
 class Forecast:
@@ -109,7 +113,9 @@ class Forecast:
         self._curve = self._member(fit.params)
         self._reach = wald.normal_reach(level)
         self.has_bands = fit.standard_errors is not None
-        self._nudged = [[*map(self._member, pair)] for pair in _nudged_params(fit)]
+        self._nudge, pairs = _nudged_params(fit)
+        self._nudged = [[*map(self._member, pair)] for pair in pairs]
+        self._is_shifted = any(p.role is Role.LOWER_END for p in self._family.parameters)
         if age is not None and self._curve.logsf(np.array([age]))[0] == -np.inf:
             raise InputError(
                 f"Under this fit no unit survives to {age:g}. Give an earlier age.", ("given_age",)
@@ -121,17 +127,38 @@ class Forecast:
     def probabilities(self, x: Array) -> tuple[Band, Band]:
         """S and F."""
         log_hazard = self._band(lambda c: in_blocks(lambda at: self._log_spent(c, at), x))
+        if self._is_shifted:
+            log_hazard = self._around_threshold(log_hazard, x)
         value, lower, upper = (_mapped(CLOGLOG.sf, v) for v in vars(log_hazard).values())
         assert value is not None
         return Band(value, upper, lower), _carried(log_hazard, CLOGLOG.cdf)
 
     def hazard(self, x: Array) -> Band:
-        return _carried(self._band(lambda curve: in_blocks(curve.log_hazard, x)), np.exp)
+        band = _carried(self._band(lambda curve: in_blocks(curve.log_hazard, x)), np.exp)
+        earliest = self._threshold().lower
+        if self._is_shifted and band.upper is not None and earliest is not None:
+            band.upper[(x > earliest) & (band.values == 0)] = np.nan
+        return band
 
     def quantile(self, p: Array) -> Band:
-        return self._time_band(lambda curve: in_blocks(lambda at: self._quantile(curve, at), p))
+        left = self._time_band(lambda curve: in_blocks(lambda at: self._quantile(curve, at), p))
+        return _carried(left, lambda time: time + (self._age or 0.0))
+
+    def _around_threshold(self, log_hazard: Band, x: Array) -> Band:
+        """No slope describes log H there, so its upper end comes from the band of the quantile."""
+        start, shares = self._threshold(), CLOGLOG.cdf(_EARLY_HAZARDS)
+        earliest = self._band(lambda curve: self._quantile(curve, shares)).lower
+        values, lower, upper = vars(log_hazard).values()
+        if earliest is None:
+            return log_hazard
+        rising = np.fmin.accumulate(earliest[::-1])[::-1] + (self._age or 0.0)
+        most = np.maximum(np.interp(x, rising, _EARLY_HAZARDS), values)
+        most = np.where(values > -np.inf, np.fmin(upper, most), most)
+        near = (x > start.lower) & (x < start.upper) & (self._age is None or x > self._age)
+        return Band(values, np.fmax(lower, -np.inf), np.where(near, most, upper))
 
     def mean(self) -> tuple[MeanLife, list[str]]:
+        """Counted from the given age."""
         warnings = self._mean(self._curve)[1]
         band = self._time_band(lambda curve: self._mean(curve)[0])
         value, lower, upper = (
@@ -149,7 +176,7 @@ class Forecast:
     def _mean(self, curve: Curve) -> tuple[Array, list[str]]:
         if self._age is not None:
             left = residual_life(curve, [self._age])
-            return self._age + left.values, left.warnings
+            return left.values, left.warnings
         found = moments(curve)
         return np.array([found.mean], dtype=float), [w for w in found.warnings if " mean " in w]
 
@@ -162,12 +189,17 @@ class Forecast:
         return np.where(total > before, total + log1mexp(total - before), -np.inf)
 
     def _quantile(self, curve: Curve, p: Array) -> Array:
+        """Counted from the given age."""
         if self._age is None:
             return curve.quantile(p)
         total = logaddexp(self._log_spent_by_age(curve), CLOGLOG.quantile(p))
         z = total if curve.law is CLOGLOG else curve.law.from_odds(CLOGLOG.odds(total)[0])
         start = max(self._age, curve.support[0])
-        return np.where(p > 0, np.maximum(curve.chain.time_at(z), start), start)
+        left = np.where(p > 0, np.maximum(curve.chain.time_at(z), start), start) - self._age
+        # Over so short a time the hazard is constant, if little of it is spent.
+        brief = (left < _BRIEF * abs(self._age)) & (total - self._log_spent_by_age(curve) < _BRIEF)
+        hazard = np.exp(curve.log_hazard(np.array([self._age])))
+        return np.where(brief & (hazard > 0), -np.log1p(-p) / hazard, left)
 
     def _log_spent_by_age(self, curve: Curve) -> Array:
         return convert(curve.law, CLOGLOG, curve.variate(np.array([self._age])))[0]
@@ -175,10 +207,11 @@ class Forecast:
     def _time_band(self, time: Callable[[Curve], Array]) -> Band:
         """On the log or log odds of the distance from the ends of the range, where it has any."""
         lower, upper = self._family.support
-        if any(p.role is Role.LOWER_END for p in self._family.parameters):
-            lower = 0.0 if self._curve.support[0] >= 0 else -math.inf
-        lower = lower if self._age is None else max(lower, self._age)
-        if lower == -math.inf:
+        if self._age is not None:
+            lower, upper = max(lower - self._age, 0.0), upper - self._age
+        if self._is_shifted and self._age is None and not self._family.on_real_line:
+            band = self._shifted_band(time)
+        elif lower == -math.inf:
             band = self._band(time)
         elif upper == math.inf:
             logs = self._band(lambda curve: np.log(time(curve) - lower))
@@ -193,15 +226,28 @@ class Forecast:
         ends = np.minimum(band.lower, values), np.maximum(band.upper, values)
         return Band(values, *(np.where(np.isinf(values), np.nan, end) for end in ends))
 
+    def _shifted_band(self, time: Callable[[Curve], Array]) -> Band:
+        """On log time, or on the log of the time since well before any likely threshold."""
+        start = self._threshold()
+        if start.lower is None:
+            return self._band(time)
+        origin = min(float(start.values[0] - _WELL_BEFORE * (start.values - start.lower)[0]), 0.0)
+        logs = self._band(lambda curve: np.log(time(curve) - origin))
+        least = 0.0 if self._curve.support[0] >= 0 else -math.inf
+        return _carried(logs, lambda log: np.maximum(origin + np.exp(log), least))
+
+    def _threshold(self) -> Band:
+        return self._band(lambda curve: np.array([curve.support[0]]))
+
     def _band(self, function: Callable[[Curve], Array]) -> Band:
         values = function(self._curve)
         if not self.has_bands:
             return Band(values, None, None)
-        variance = np.zeros_like(values)
+        error = np.zeros_like(values)
         for ahead, behind in self._nudged:
             one, other = function(ahead), function(behind)
-            variance += np.where(one == other, 0.0, (one - other) / (2.0 * _NUDGE)) ** 2
-        reach = self._reach * np.sqrt(variance)
+            error = np.hypot(error, np.where(one == other, 0.0, one - other))
+        reach = self._reach * error / (2.0 * self._nudge)
         return Band(values, values - reach, values + reach)
 
 
@@ -213,15 +259,18 @@ def _carried(band: Band, rising: Function) -> Band:
     return Band(rising(band.values), _mapped(rising, band.lower), _mapped(rising, band.upper))
 
 
-def _nudged_params(fit: FitResult) -> list[list[dict[str, float]]]:
+def _nudged_params(fit: FitResult) -> tuple[float, list[list[dict[str, float]]]]:
+    """The length of a step in standard errors, and the parameters a step each way on each axis."""
     if not (fit.standard_errors and fit.correlation):
-        return []
+        return _NUDGE, []
     free = [p for p in find_family(fit.distribution).parameters if p.name in fit.standard_errors]
     estimates = np.array([fit.params[p.name] for p in free])
     errors = np.array([fit.standard_errors[p.name] for p in free]) / wald.slopes(free, estimates)
     correlation = [[fit.correlation[a.name][b.name] for b in free] for a in free]
     sizes, axes = np.linalg.eigh(correlation)
-    steps = _NUDGE * (errors[:, None] * axes * np.sqrt(np.maximum(sizes, 0.0))).T
+    coarsest = max(abs(fit.params[name]) / error for name, error in fit.standard_errors.items())
+    nudge = min(max(_NUDGE, _LEAST_CHANGE * coarsest), _LONGEST_NUDGE)
+    steps = nudge * (errors[:, None] * axes * np.sqrt(np.maximum(sizes, 0.0))).T
 
     def moved(step: Array) -> dict[str, float]:
         return fit.params | {
@@ -229,4 +278,4 @@ def _nudged_params(fit: FitResult) -> list[list[dict[str, float]]]:
             for p, value, by in zip(free, estimates, step, strict=True)
         }
 
-    return [[moved(step), moved(-step)] for step in steps]
+    return nudge, [[moved(step), moved(-step)] for step in steps]

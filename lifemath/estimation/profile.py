@@ -1,6 +1,7 @@
 """The profile of a criterion: its least value with one parameter held, and intervals from that."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -29,6 +30,10 @@ _REAL_GAIN = 1e-3
 # A wall that is pressed this far is what holds the profile up, and not the data.
 _PRESSED = 0.02
 _ISLAND_PROBES = (16.0, 8.0, 4.0, 2.0, 1.0, 0.7, 0.45, 0.25)
+# A criterion this large is a parabola, so its profile intervals are the Wald ones, and a rise of 2
+# is lost in its rounding.
+_QUADRATIC = 1e10
+_REMOTE = 6.0
 _FURTHEST = 30.0
 _FURTHEST_REAL = 18.0
 _FURTHEST_SCALE = 600.0
@@ -134,7 +139,8 @@ class Profile:
         full = surface.lift(walkers.point, ONLY_ROW)[:, None]
         values = coordinates.values(full, ONLY_ROW)
         self._visited[position] = {name: float(np.ravel(v)[0]) for name, v in values.items()}
-        return bool((coordinates.overshoot(full, values) > _PRESSED).any())
+        strained = self._criterion.is_strained(surface.chain(full[:, 0], ONLY_ROW), ONLY_ROW)
+        return strained or bool((coordinates.overshoot(full, values) > _PRESSED).any())
 
     def end(self, side: float, reach: float) -> float:
         """Where the profile has risen by half the square of `reach`, or the end of the domain."""
@@ -153,21 +159,24 @@ class Profile:
             outside = side * min(side * inside + stride, side * furthest)
             known[outside] = excess(outside)
             if known[outside] > 0 > known[inside]:
-                outside = optimize.brentq(
+                root = optimize.brentq(
                     lambda at: known[at] if at in known else excess(at),
                     inside,
                     outside,
                     xtol=_PRECISION * self.stride,
                     disp=False,
                 )
+                # The profile can jump, so look just beyond the root.
+                outside = root + side * 2.0 * _PRECISION * self.stride
                 known[outside] = excess(outside, thorough=True)
                 if known[outside] > -_REAL_GAIN:
                     if (island := self._island(outside, side, reach)) is not None:
                         inside, stride = island, reach * self.stride
                         known[inside] = excess(inside)
                         continue
-                    held_back = self.rise(outside)[1] or self._overflows(outside)
-                    return edge if held_back else self.value_at(outside)
+                    held_back = self.rise(2.0 * root - outside)[1] or self._overflows(root)
+                    held_back = held_back or self._is_cliff(root, side, excess)
+                    return edge if held_back else self.value_at(root)
             elif outside == furthest:
                 break
             inside, stride = outside, 1.5 * stride
@@ -186,6 +195,18 @@ class Profile:
                     self._visit(position, surface, best.walkers)
                     return position
         return None
+
+    def _is_cliff(self, root: float, side: float, excess: Callable[[float], float]) -> bool:
+        """Whether the profile had levelled off far out, so that only rounding made it rise."""
+        coordinates = self._problem.surface(self._criterion).coordinates
+        params, own = self._nearest(root), coordinates.names.index(self._parameter.name)
+        point = given_starts(coordinates, ONLY_ROW, params)
+        if side * point[0, 0, own] < _REMOTE:
+            return False
+        if np.delete(coordinates.is_at_limit(point, params)[0, 0], own).any():
+            return True
+        nearer, further = (excess(root - side * distance) for distance in (2.0, 3.0))
+        return abs(nearer - further) < -0.02 * nearer
 
     def _overflows(self, position: float) -> bool:
         """Whether the walk has only come to the end of the range of floats."""
@@ -217,6 +238,8 @@ def with_profile_intervals(
         return replace(result, warnings=[*result.warnings, warning])
     if result.unbounded or result.status == "not_converged":
         return result
+    if result.status == "converged" and abs(result.objective) + data.failures > _QUADRATIC:
+        return replace(result, interval_kind="profile")
     # Parameters that trade off exactly can each take any value.
     involved = problem.redundancy.involved
     names = [p.name for p in problem.free if p.name not in involved]

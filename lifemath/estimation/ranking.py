@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from lifemath.data.observations import Data
 from lifemath.errors import InputError, quote, suggest
+from lifemath.estimation.messages import BUMP
 from lifemath.estimation.result import FitResult
 from lifemath.tables import printed, table
 
@@ -117,7 +118,7 @@ def _cautions(ranking: Sequence[Ranked], losses: Sequence[float]) -> list[str]:
         if loss - losses[0] <= _CLOSE and len(entry.fit.params) < len(winner.params)
     ]
     if simpler:
-        simplest = min(simpler, key=lambda fit: len(fit.params))
+        simplest = min(simpler, key=lambda fit: (fit.status != "converged", len(fit.params)))
         cautions.append(
             f"The winner, {winner.distribution}, is within 2 of the simpler model "
             f"{simplest.distribution}. The data do not tell them apart: prefer the simpler one."
@@ -131,6 +132,7 @@ def _cautions(ranking: Sequence[Ranked], losses: Sequence[float]) -> list[str]:
         cautions.append(
             f"The winner's status is {winner.status}: trust its curve, and not its parameters."
         )
+    cautions += [f"About the winner: {w}" for w in winner.warnings if w.startswith(BUMP)]
     p_value = winner.goodness_of_fit.ad.p_value if winner.goodness_of_fit else None
     if p_value is not None and p_value < _POOR_FIT:
         cautions.append(

@@ -30,6 +30,7 @@ class Redundancy:
 
 
 @lru_cache(maxsize=4096)
+@np.errstate(all="ignore")
 def find_redundancy(name: str, fixed: tuple[tuple[str, float], ...]) -> Redundancy:
     family = find_family(name)
     free = [p for p in family.parameters if p.name not in dict(fixed)]

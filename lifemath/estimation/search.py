@@ -7,7 +7,12 @@ import numpy as np
 from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.estimation.coordinates import Coordinates
 from lifemath.estimation.newton import Walkers, descend
-from lifemath.estimation.starts import central_start, nested_starts, scattered_starts
+from lifemath.estimation.starts import (
+    central_start,
+    clustered_starts,
+    nested_starts,
+    scattered_starts,
+)
 from lifemath.estimation.surface import Surface
 from lifemath.estimation.verdict import Kind, is_spike, judge, looks_stationary, polish
 
@@ -86,6 +91,9 @@ def _survey(surface: Surface, rows: Indices, hints: Array | None = None) -> Walk
         fixed = {name: v for name, v in coordinates.fixed.items() if name in inner.names}
         beneath = Surface(surface.criterion, Coordinates(inner, fixed, surface.criterion))
         starts.append(nested_starts(surface, rows, _rough_best(beneath, rows)))
+    if not any(surface.criterion.covers) and coordinates.sample.exact.width > 2:
+        # Such a criterion pays a bounded price for each observation that it ignores.
+        starts.append(clustered_starts(surface, rows))
     if hints is not None:
         starts.append(surface.reduce(hints))
     return _explore(surface, _walkers(surface, np.concatenate(starts, axis=1), rows), len(rows))

@@ -1,7 +1,7 @@
 """The best fit to one sample, and what kind of point it is."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from lifemath.estimation.verdict import Kind
 
 _PRECISION = 1e-6
 _AT_CLOSED_END = 1e-5
+# A point this close in value to the end itself has already reached its limit.
+_LEVELLED = 1e-4
+# This far past the end of the floats, a point is still being pulled on.
+_PRESSED = 3e-3
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Solution:
     drift: Array
     alternatives: list[Alternative] = field(default_factory=list)
     spike_elsewhere: bool = False
+    # The parameters that were stopped short by the range of floats.
+    overflowing: list[str] = field(default_factory=list)
 
 
 def solve(
@@ -72,7 +78,19 @@ def solve(
             for row in _other_optima(fits)
         ],
         spike_elsewhere=kind is not Kind.SPIKE and bool((fits.kind == Kind.SPIKE).any()),
+        overflowing=_overflowing(surface, optima.walkers.point[:1]) * (kind is Kind.BOUNDARY),
     )
+
+
+def _overflowing(surface: Surface, point: Array) -> list[str]:
+    coordinates, full = surface.coordinates, surface.lift(point, ONLY_ROW)[:, None]
+    values = coordinates.values(full, ONLY_ROW)
+    pressed = coordinates.overshoot(full, values)[0, 0] > _PRESSED
+    return [
+        name
+        for name, held_back in zip(coordinates.names, pressed, strict=True)
+        if held_back and not 1e-290 < np.abs(values[name]).item() < 1e290
+    ]
 
 
 def _hints(surface: Surface, starts: Sequence[Mapping[str, float]]) -> Array | None:
@@ -97,7 +115,13 @@ def _onto_closed_ends(problem: Problem, criterion: Criterion, params: Array) -> 
             if closed and near and parameter.name not in problem.fixed:
                 moved = params.copy()
                 moved[0, column] = end
-                if (lower := value_at(moved)) <= value + 1e-12 * abs(value):
+                lower = value_at(moved)
+                if _LEVELLED < abs(lower - value) < np.inf:
+                    held = replace(problem, fixed={**problem.fixed, parameter.name: end})
+                    refit = solve(held, criterion)
+                    if refit.kind is not Kind.SPIKE and refit.value < lower:
+                        moved, lower = np.array([list(refit.params.values())]), refit.value
+                if lower <= value + 1e-12 * abs(value):
                     params, value = moved, lower
     return params, value
 

@@ -9,7 +9,7 @@ from lifemath.arrays import Array, Indices, Real
 from lifemath.distributions.axes import ShiftedAxis
 from lifemath.distributions.parameters import Role
 from lifemath.estimation.coordinates import SHARPENING, Coordinates, Values
-from lifemath.estimation.landmarks import FIRST, HIGH, LAST, LOW, MIDDLE
+from lifemath.estimation.landmarks import FIRST, HIGH, LAST, LOW, MIDDLE, Landmarks
 from lifemath.estimation.sample import pick
 from lifemath.estimation.surface import Surface
 
@@ -17,6 +17,8 @@ from lifemath.estimation.surface import Surface
 # smooth model imitates a threshold.
 _ANCHORS = (MIDDLE, MIDDLE, FIRST, MIDDLE, FIRST, MIDDLE, LAST)
 _SEPARATION = 2.0
+_WIDENING = 3.0
+_CLUSTER_SHARES = (0.3, 0.5, 0.7)
 _VARIATIONS = np.array([2.5])
 _AT_END = 25.0
 _NEAR_END = 5.0
@@ -57,6 +59,10 @@ def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) ->
         _matched(coordinates, points, rows, anchors, np.sign(index % 3)[:, None])
     )
     scores = surface(points, rows)
+    if (lost := (scores == np.inf).all(axis=1)).any():
+        # A fixed parameter can put every possible curve far from the data's own unit.
+        points = np.where(lost[:, None, None], _WIDENING * surface.reduce(cloud), points)
+        scores = surface(points, rows)
     each = np.arange(len(rows))
     chosen = np.empty((len(rows), kept, surface.dimension))
     greedy = kept // 2
@@ -73,6 +79,16 @@ def scattered_starts(surface: Surface, rows: Indices, scored: int, kept: int) ->
         ranks += 2 * scored * (np.vecdot(gap, gap) < _SEPARATION**2)
         ranks[each, best] += 1e6
     return chosen
+
+
+def clustered_starts(surface: Surface, rows: Indices) -> Array:
+    """Points that each fit a dense run of the data, and give up on the rest."""
+    coordinates, exact = surface.coordinates, surface.coordinates.sample.exact
+    origin = np.zeros((len(rows), 1, len(coordinates.free)))
+    time = np.broadcast_to(exact.time, (coordinates.sample.replicates, exact.width))
+    runs = (Landmarks.of_densest(time, exact.count, share) for share in _CLUSTER_SHARES)
+    points = [_matched(coordinates, origin, rows, np.array([MIDDLE]), 1.0, run) for run in runs]
+    return surface.reduce(np.concatenate(points, axis=1))
 
 
 def nested_starts(surface: Surface, rows: Indices, beneath: Values) -> Array:
@@ -115,12 +131,17 @@ def _cloud(dimension: int, count: int) -> Array:
 
 
 def _matched(
-    coordinates: Coordinates, points: Array, rows: Indices, anchors: Indices, reshaped: Real
+    coordinates: Coordinates,
+    points: Array,
+    rows: Indices,
+    anchors: Indices,
+    reshaped: Real,
+    landmarks: Landmarks | None = None,
 ) -> Array:
     """Stretch the `reshaped` points to the data's spread, then move all onto their anchors."""
     family, free = coordinates.family, coordinates.free
-    time = pick(coordinates.sample.landmarks.time, rows)
-    cdf = pick(coordinates.sample.landmarks.cdf, rows)
+    landmarks = landmarks or coordinates.sample.landmarks
+    time, cdf = pick(landmarks.time, rows), pick(landmarks.cdf, rows)
 
     def compare(values: dict[str, Real], marks: Indices) -> tuple[Array, Array]:
         """The landmarks `marks`, and the model's quantiles there, on the straightened axis."""

@@ -77,7 +77,7 @@ class Surface:
     def walled(self, full: Array, rows: Indices) -> Mask:
         """Which coordinates have reached a wall."""
         values = self.coordinates.values(full[:, None], rows)
-        return self.coordinates.overshoot(full[:, None], values)[:, 0] > -1.0
+        return self.coordinates.is_at_limit(full[:, None], values)[:, 0]
 
     def chain(self, full: Array, rows: Indices) -> Chain:
         return self.coordinates.family.build(*self.coordinates.values(full[:, None], rows).values())

@@ -23,17 +23,18 @@ class Uncertainty:
 
     @classmethod
     def of(
-        cls, free: Sequence[Parameter], estimates: Array, covariance: Array, ends: Array, kind: str
+        cls, free: Sequence[Parameter], estimates: Array, factor: Array, ends: Array, kind: str
     ) -> "Uncertainty":
-        """`covariance` is on the unconstrained scales."""
+        """`factor` times its transpose is the covariance on the unconstrained scales."""
         names = [p.name for p in free]
 
         def named(matrix: Array) -> Matrix:
             rows = (dict(zip(names, row, strict=True)) for row in matrix.tolist())
             return dict(zip(names, rows, strict=True))
 
-        sd = np.sqrt(covariance.diagonal())
-        correlation = covariance / (sd[:, None] * sd)
+        sd = wald.standard_errors(factor)
+        unit = factor / sd[:, None]
+        correlation = unit @ unit.T
         np.fill_diagonal(correlation, 1.0)
         errors = wald.slopes(free, estimates) * sd
         return cls(

@@ -11,11 +11,10 @@ from typing import Protocol
 import numpy as np
 
 from lifemath.arrays import Array, Indices, Mask
-from lifemath.distributions.axes import Times
 from lifemath.distributions.chain import Chain
 from lifemath.estimation.criterion import Criterion
 from lifemath.estimation.newton import FAR, Walkers, descend, magnitude
-from lifemath.estimation.sample import pick
+from lifemath.estimation.peaks import has_spike
 
 TOLERANCE = 1e-10
 
@@ -179,28 +178,13 @@ def _probe(surface: Surface, walkers: Walkers, full: Array, bowl: Mask, restarts
 
 
 def is_spike(surface: Surface, walkers: Walkers) -> Mask:
-    """Whether the density has a peak on one observation, far narrower than the gaps between."""
-    exact = surface.criterion.sample.exact
-    spiked = np.zeros(len(walkers.rows), dtype=np.bool_)
+    sample, spiked = surface.criterion.sample, np.zeros(len(walkers.rows), dtype=np.bool_)
     if not surface.criterion.has_densities:
         return spiked
     full = surface.lift(walkers.point, walkers.rows)
-    gaps = np.diff(exact.time, axis=1, prepend=-np.inf, append=np.inf)
-    gaps[gaps == 0] = np.inf
-    gap = np.minimum(gaps[:, 1:], gaps[:, :-1])
-    gap = np.minimum(gap, np.where(exact.time == 0, 1.0, np.abs(exact.time)))
-    # A weak singularity shows only close up, and a half-formed bump only further off.
-    offsets = np.array([0.0, -1e-4, 1e-4, -0.1, 0.1])[:, None]
-    batch = max(1, 20_000 // exact.width)
+    batch = max(1, 20_000 // sample.exact.width)
     for start in range(0, len(spiked), batch):
         part = slice(start, start + batch)
         rows = walkers.rows[part]
-        chain = surface.chain(full[part], rows)
-        times = Times(pick(exact.time, rows)[:, None] + offsets * pick(gap, rows)[:, None])
-        z, log_slope = chain.variate(times)
-        height = np.fmax(chain.law.logpdf(z) + log_slope(), -np.inf)
-        close = height[:, 0] - height[:, 1:3].max(axis=1)
-        wide = height[:, 0] - height[:, 3:].max(axis=1)
-        peaks = ((close > 0.01) | (wide > 1.0)) & (pick(exact.count, rows) > 0)
-        spiked[part] = peaks.any(axis=1)
+        spiked[part] = has_spike(surface.chain(full[part], rows), sample, rows)
     return spiked

@@ -78,11 +78,17 @@ def normal_reach(level: float) -> float:
     return -float(special.ndtri(0.5 * (1.0 - level)))
 
 
+def standard_errors(factor: Array) -> Array:
+    """The length of each row. Squares would overflow for a location near 1e160."""
+    errors: Array = np.hypot.reduce(factor, axis=-1, initial=0.0)
+    return errors
+
+
 def wald_intervals(
     parameters: Sequence[Parameter], estimates: Array, factor: Array, level: float
 ) -> Array:
     """Shape (rows, parameters, 2). Built on the unconstrained scale, so always in range."""
-    ends: Array = normal_reach(level) * np.sqrt(np.vecdot(factor, factor))[..., None] * _SIDES
+    ends: Array = normal_reach(level) * standard_errors(factor)[..., None] * _SIDES
     for j, parameter in enumerate(parameters):
         ends[:, j] = constrain(
             parameter, unconstrain(parameter, estimates[:, j, None]) + ends[:, j]

@@ -81,7 +81,10 @@ class Scan:
         """The log of a density or hazard, with only the rounding of its sum as noise."""
         z, slopes = self._variate(times, nudge)
         last, terms = standard(z), [log_slope() for log_slope in slopes]
-        return Readings(sum(terms, last), _ROUNDING * sum(map(np.abs, terms), 1.0 + np.abs(last)))
+        total, size = last, 1.0 + np.abs(last)
+        for term in terms:
+            total, size = total + term, size + np.abs(term)
+        return Readings(total, _ROUNDING * size)
 
     def log_odds(self, times: Times, nudge: float = 0.0) -> Readings:
         odds = self.chain.law.odds(self._variate(times, nudge)[0])[0]

@@ -119,7 +119,8 @@ class GammaLaw(Law):
 
 def centred(law: Law, mean: Real, log_mean: Real, size: Real) -> Chain:
     """log(x / mean) follows `law`, whose variance is about 1 / size."""
-    if isinstance(size, float) and size >= LARGE and _UNDERFLOWING < mean < math.inf:
+    single = isinstance(mean, float) and isinstance(size, float)
+    if single and size >= LARGE and _UNDERFLOWING < mean < math.inf:
         # A sharp axis keeps the digits of x / mean that a difference of logs would round away.
         return Chain(LogAxis.of(mean, _MAGNIFIED), law).multiply(1.0 / _MAGNIFIED)
     return Chain(LogAxis(log_mean), law)
