@@ -1,6 +1,6 @@
 """A sheet of text cells. A column is one string, which keeps a million rows small and quick."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -128,11 +128,15 @@ class GridBuilder:
     def add_rows(self, rows: Sequence[Sequence[str]]) -> None:
         widths = np.fromiter(map(len, rows), np.intp, len(rows))
         self._check(int(widths.max(initial=0)), len(rows))
-        self.add_columns(zip_longest(*rows, fillvalue=""), widths)
+        self._add([_joined(column) for column in zip_longest(*rows, fillvalue="")], widths)
 
-    def add_columns(self, columns: Iterable[Sequence[str]], widths: Indices) -> None:
-        self._check(int(widths.max(initial=0)), widths.size)
-        texts = [_joined(column) for column in columns]
+    def add_texts(self, columns: Sequence[str]) -> None:
+        """Each column is as `Cells` holds it, and all are equally long."""
+        height = columns[0].count("\n")
+        self._check(len(columns), height)
+        self._add(columns, np.full(height, len(columns)))
+
+    def _add(self, texts: Sequence[str], widths: Indices) -> None:
         self._parts += [["\n" * self._height] for _ in texts[len(self._parts) :]]
         for parts, text in zip_longest(self._parts, texts, fillvalue="\n" * widths.size):
             parts.append(text)  # type: ignore[union-attr]

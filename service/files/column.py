@@ -8,9 +8,12 @@ from lifemath.arrays import Indices
 from lifemath.errors import quote
 from service.files.cells import NATIVE, Cells
 from service.files.findings import FileError
+from service.files.names import words_of
 from service.files.spelling import DATE, MISSING, is_quantity
 
 _FEW = 12
+_LONGEST_SEARCH = 1000
+_GAP = re.compile(rf"\n(?!\d)(?:{'|'.join(map(re.escape, sorted(MISSING)))})\n", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +57,30 @@ class Column:
 
     @cached_property
     def dated(self) -> bool:
+        if "year" in words_of(self.name) and self._known:
+            return all(re.fullmatch(r"(19|20)\d\d", cell) for cell in self._known)
         return 2 * sum(bool(DATE.match(cell)) for cell in self._known) > len(self._known)
 
     @cached_property
     def values(self) -> frozenset[str] | None:
         """Its distinct cells, if they are few."""
+        found, text, start = {self.cells.text.partition("\n")[0]}, f"\n{self.cells.text}", 0
         if len(set(self.cells.sample)) > _FEW:
             return None
-        found = frozenset(self.cells.all())
-        return found if len(found) <= _FEW else None
+        # Searching for the next new cell is faster than making a string of every one.
+        while len(found) <= _FEW and sum(map(len, found)) < _LONGEST_SEARCH:
+            new = re.compile(rf"\n(?!(?:{'|'.join(map(re.escape, found))})\n)(.*)\n")
+            if (match := new.search(text, start)) is None:
+                return frozenset(found)
+            found.add(match[1])
+            start = match.start()
+        found = set(self.cells.all())
+        return frozenset(found) if len(found) <= _FEW else None
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether any cell is blank, or says that its value is missing."""
+        return self.cells.has_blanks or _GAP.search(f"\n{self.cells.text}") is not None
 
     @property
     def flags(self) -> bool:

@@ -17,6 +17,7 @@ _ENCODINGS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|mac-|koi8|gb|big5|shift_jis
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029", "\x0b", "\x0c")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_FULL_WIDTH = [*map(chr, range(0xFF10, 0xFF1A)), "\uff0e", "\uff0b"]
 _PROBE = 2**16
 _FORMS = "Save it as CSV or xlsx."
 
@@ -46,6 +47,8 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> tuple[st
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")
+        for wide, plain in zip(_FULL_WIDTH, "0123456789.+", strict=True):
+            text = text.replace(wide, plain)
     if re.match(r'\s*(<[?!a-zA-Z]|\[?\s*\{\s*["\\])', text[:200]):
         raise FileError(f"This is JSON, HTML or other markup, and not a table. {_FORMS}")
     return text, encoding or "utf-8"

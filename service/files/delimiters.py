@@ -82,6 +82,8 @@ def _for_single_numbers(lines: list[str], above: str, options: ReadOptions) -> D
     if _names_columns(above) or lines[0] == ",0":
         return "comma"
     spaced = [line for line in bare if re.search(r"\d \d", line)]
+    if commas and all(line.endswith(",") for line in commas):
+        return "comma"
     if not commas and not spaced:
         return "none"
     several: Delimiter = "space" if spaced else "comma"
@@ -125,11 +127,13 @@ def _for_one_comma(
         return "none"
     if options.names_columns or options.layout == "table":
         return "comma"
+    once = not thousands or all(line.count(",") == 1 for line in commas)
     raise FileError(
-        f"In {commas[0]!r}, the comma may be a decimal mark, "
+        f"In {commas[0]!r}, the comma may be "
+        + "a decimal mark, " * once
         + "a thousands separator (with a decimal point), " * thousands
         + "or the end of a cell.",
-        decimal=["comma", "point"] if thousands else ["comma"],
+        decimal=["comma"] * once + ["point"] * thousands,
         delimiter=["comma"],
     )
 

@@ -47,6 +47,11 @@ def read_fields(
         if failed is not None and (endless := failed & np.isnan(arrays["upper"])).any():
             raise columns["upper"].bad(int(endless.argmax()), "but the unit is marked as failed.")
         return Fields(arrays if failed is None else _inspected(arrays, failed))
+    if (negative := arrays["time"] < 0).any():
+        findings.warnings.append(
+            f"{columns['time'].holding(int(negative.argmax()))}, which was read as a negative "
+            "time. If the minus marks a censored time, write a plus after the number instead."
+        )
     if "failures" in numbers:
         findings.notes.append(
             f"At each time, {columns['failures']} counts failures and {columns['survivors']} "
@@ -113,7 +118,13 @@ def _two_lists(columns: Mapping[str, Column], decimal: Decimal, findings: Findin
     times = np.column_stack([found.values for found in both])
     if (empty := np.isnan(times).all(axis=1)).any():
         raise failures.bad(int(empty.argmax()), "and the row has no censored time either.")
-    origin, kind = np.nonzero(~np.isnan(times))
+    filled = ~np.isnan(times)
+    # Two lists each run down from the top. Otherwise a row is one unit, and has one time.
+    if (twice := filled.all(axis=1)).any() and (filled[1:] & ~filled[:-1]).any():
+        raise failures.bad(
+            int(twice.argmax()), f"and the row also has a time in {censored}. Keep one of them."
+        )
+    origin, kind = np.nonzero(filled)
     return Fields(
         {"time": times[origin, kind], "event": (kind == 0).astype(float)}, both[0].unit, origin
     )

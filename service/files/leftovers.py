@@ -5,23 +5,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lifemath.arrays import Array, Mask
+from lifemath.arrays import Mask
 from lifemath.errors import quote
-from service.files.cells import Cells
 from service.files.column import Column
 from service.files.findings import FileError, Findings, listed
 from service.files.names import FAILED, UNITS, meaning_of, words_of
-from service.files.options import ReadOptions
 from service.files.roles import Roles
 from service.files.spelling import MISSING, is_number
 from service.files.status import is_status_word, is_verdict
 from service.files.table import Table
 
 _HINTS = (
-    "censor", "suspen", "surviv", "still ", "running", "not fail", "no fail", "unfailed", "alive",
-    "runout", "run-out", "run out", "withdr", "removed", "in service", "lost to", "zensiert",
+    "censor", "suspen", "surviv", "still ", "not fail", "no fail", "unfailed", "alive", "runout",
+    "run-out", "run out", "withdr", "lost to", "zensiert", "\nrunning\n", "\nin service\n",
 )  # fmt: skip
+# These are said of failures too, so they earn only a warning.
+_WEAK_HINTS = (
+    "running", "removed", "in service", "stopped", "terminated", "did not", "no fault", "intact",
+    "unbroken", "end of test", "test end", "preventive", "scheduled", "\ndnf\n", "\nok\n",
+)  # fmt: skip
+_RANGE = re.compile(r"[(\[]?[\d.,]+ ?(?:[-–]|to|, ) ?[\d.,]+[)\]]?")
 _CODES = {"code", "flag", "type", "result", "mark", "condition"}
+_PARTLY = "is filled in for some rows only"
 _CHECKED_ROWS = 1000
 
 
@@ -33,7 +38,7 @@ def check_leftovers(
     for column in roles.free:
         unit = _unit_in(column) or unit
         meaning = meaning_of(column.name)
-        doubt = _marks_in(column, failed is None) or _remark_in(column, failed)
+        doubt = _marks_in(column, failed is None) or _remark_in(column, failed, _HINTS)
         if doubt and failed is None:
             raise FileError(
                 f"No column is named for the status, but {column} {doubt}, so it may tell "
@@ -41,7 +46,8 @@ def check_leftovers(
                 event=[column.key] * (column.values is not None),
                 ignore=[column.key],
             )
-        if doubt:
+        _refuse_ranges(column, roles.chosen.get("time"))
+        if doubt := doubt or _remark_in(column, failed, _WEAK_HINTS) or _sign_in(column, failed):
             findings.warnings.append(f"Left out {column}, which {doubt} and may hold censoring.")
         elif meaning in ("id", "comment", "date") or column.serial or _is_prose(column, meaning):
             harmless.append(column)
@@ -50,7 +56,8 @@ def check_leftovers(
     if harmless:
         findings.notes.append(f"Left out {listed(harmless)}.")
     if other:
-        findings.warnings.append(f"Left out {listed(other)}. All the rows form one sample.")
+        sample = "one sample of failures" if failed is None else "one sample"
+        findings.warnings.append(f"Left out {listed(other)}. All the rows form {sample}.")
     above = " ".join([table.preamble, *(column.name for column in roles.chosen.values())])
     if failed is None and re.search("censor|suspen|still ", above.lower()):
         findings.warnings.append(
@@ -98,25 +105,44 @@ def _marks_in(column: Column, needed: bool) -> str | None:
     verdicts = meaning != "comment" and any(len(mark) > 1 and is_verdict(mark) for mark in marks)
     if signs or verdicts or (words & _CODES and 1 < len(marks) < 4):
         return shown
-    gaps = column.cells.has_blanks or len(marks) < len(values)
-    return "is filled in for some rows only" if words & FAILED and gaps else None
+    causes = words & FAILED or words & {"mode", "cause"}
+    return _PARTLY if causes and column.has_gaps else None
 
 
-def _remark_in(column: Column, failed: Mask | None) -> str | None:
+def _sign_in(column: Column, failed: Mask | None) -> str | None:
+    if re.search(r"\b(at|n) risk", " ".join(words_of(column.name))):
+        return "counts the units at risk"
+    return _PARTLY if failed is None and column.dated and column.has_gaps else None
+
+
+def _remark_in(column: Column, failed: Mask | None, hints: Sequence[str]) -> str | None:
     """Words such as "still running" on a row that was read as a failure."""
     if column.numeric:
         return None
-    text = column.cells.text.lower()
-    if not any(hint in text for hint in _HINTS):
+    text = ("\n" + "\n".join(column.values or [column.cells.text]) + "\n").lower()
+    if not (hints := [hint for hint in hints if hint in text]):
         return None
-    rows = np.arange(len(column.rows))
+    cells, rows = column.cells, np.arange(len(column.rows))
     if failed is not None:
-        text, rows = Cells(text).take(failed).text, rows[failed]
-    places = [text.index(hint) for hint in _HINTS if hint in text]
+        cells, rows = cells.take(failed), rows[failed]
+    text = f"\n{cells.text.lower()}"
+    places = [text.index(hint) for hint in hints if hint in text]
     if not places:
         return None
-    index = int(rows[text.count("\n", 0, min(places))])
+    index = int(rows[text.count("\n", 1, min(places) + 1)])
     return f"holds {quote(column.cells[index])} in row {column.rows[index]}"
+
+
+def _refuse_ranges(column: Column, time: Column | None) -> None:
+    """Beside 0-100 and 100-200, the numbers under "Failures" are counts."""
+    if time is None or meaning_of(time.name) != "event" or meaning_of(column.name) == "id":
+        return
+    if 2 * sum(bool(_RANGE.fullmatch(c)) for c in column.cells.sample) > len(column.cells.sample):
+        raise FileError(
+            f"There are ranges in {column}. Put their ends in columns named lower and upper, and "
+            "the numbers of units in one named count.",
+            ignore=[column.key],
+        )
 
 
 def check_alignment(roles: Roles, table: Table, delimiter: str | None) -> None:
@@ -151,34 +177,3 @@ def check_alignment(roles: Roles, table: Table, delimiter: str | None) -> None:
                 ignore=[c.key for c in columns[width:] if odd.all() and c.number not in taken][:1],
                 skip=[number] * (not odd.all()),
             )
-
-
-def check_totals(
-    time: Column,
-    values: Array,
-    others: Sequence[Column],
-    options: ReadOptions,
-    findings: Findings,
-) -> None:
-    """Find a row of totals that was not set apart as a footer."""
-    if options.skip is not None and "none" in options.skip:
-        return
-    for column in others:
-        if not column.numeric and "otal" in column.cells.text.lower():
-            lowered = Cells(column.cells.text.lower())
-            found = [
-                i for label in ("total", "subtotal", "sub-total") for i in lowered.starting(label)
-            ]
-            if found and column.number < time.number:
-                rows = ",".join(map(str, sorted(column.rows[found].tolist())[:100]))
-                raise FileError(
-                    f"{column.holding(min(found))}, so it may be a total and not a unit.",
-                    skip=[rows, "none"],
-                )
-    with np.errstate(all="ignore"):
-        rest = values[:-1].sum()
-    if values.size > 3 and rest > 0 and abs(values[-1] - rest) <= 1e-9 * rest:
-        said = f"{time.holding(values.size - 1)}, which is the sum of the times above it."
-        if values.size > 5 and time.places is None:
-            raise FileError(f"{said} It may be a total.", skip=[time.rows[-1], "none"])
-        findings.warnings.append(f"{said} It was read as a time.")

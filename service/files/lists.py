@@ -36,7 +36,7 @@ def is_list(table: Table, options: ReadOptions, findings: Findings) -> bool:
     if len(rows) == 1:
         return len(cells) > 2 or not are_flags(cells[1:])
     if sum(map(is_number, cells)) < 0.75 * len(cells) or any(
-        not any(map(is_number, c)) for c in columns if len(c) > 1
+        not any(map(is_number, c)) for c in columns if len(c) > 1 or len(columns) == 2
     ):
         return False
     if any(len(c) > 1 and are_flags(c) for c in columns) or (

@@ -47,15 +47,15 @@ _TIME = vocabulary(
     "laufzeit ausfallzeit betriebszeit betriebsstunden temps durée tiempo duración tempo durata "
     "tijd czas čas время наработка 时间 時間 寿命"
 ) | {word for word in UNITS if len(word) > 2 and word != "min"}
-_TIME_ALONE = vocabulary("t h hr km survival exit")
+_TIME_ALONE = vocabulary("t h hr km survival surv exit followup follow up fu os pfs aval odo nf")
 FAILED = vocabulary(
     "failed failure failures fail fails event events dead death deaths died deceased broken "
-    "observed uncensored ausfall ausgefallen ausfälle ereignis défaillance défaillant panne "
-    "événement falla fallo falha evento guasto отказ 故障 失效"
+    "fractured observed uncensored ausfall ausgefallen ausfälle ereignis défaillance "
+    "défaillant panne événement falla fallo falha evento guasto отказ 故障 失效"
 )
 CENSORED = vocabulary(
     "censored suspended suspension suspensions susp survived survivor survivors surviving alive "
-    "running working unfailed runout runouts withdrawn zensiert censuré censurado censurato"
+    "living running working unfailed runout runouts withdrawn zensiert censuré censurado censurato"
 )
 _CENSORING = vocabulary("censor cens censoring cnsr censure censura zensierung")
 _STATUS = vocabulary(
@@ -74,7 +74,7 @@ _COMMENT = vocabulary(
     "comentario"
 )
 _DERIVED = vocabulary("cumulative cum risk rate per percent rank probability")
-_ENTRY = vocabulary("entry entered enter truncation truncated trunc")
+_ENTRY = vocabulary("entry ageentry entrytime entered enter truncation truncated trunc")
 _ENDS: dict[Meaning, frozenset[str]] = {
     "lower": vocabulary("lower left l lo low lb xl tl inspected"),
     "upper": vocabulary("upper right r u hi high ub xr tr"),
@@ -91,7 +91,9 @@ def _meaning(name: str) -> Meaning | None:
     words = set(ordered)
     if not words:
         return "id" if name == "#" else None
-    timed = bool(words & _TIME) or words <= _TIME_ALONE or _unit_in_brackets(name) is not None
+    # In "Failure (F) or suspension (S)", the S is not seconds.
+    measured = "(f)" not in name.lower() and _unit_in_brackets(name) is not None
+    timed = bool(words & _TIME) or words <= _TIME_ALONE or measured
     if words & {"date", "dates", "datetime", "timestamp", "datum", "fecha"}:
         return "date"
     if words & _COMMENT:
@@ -117,32 +119,54 @@ def _status_or_count(ordered: list[str], name: str) -> Meaning | None:
     failed, censored = words & FAILED, words & CENSORED
     if words & {"mode", "cause", "reason"}:
         return None
-    if words & _CENSORING or (failed and censored) or ordered == ["c"]:
+    both = failed and (censored or words & {"pass", "passed"})
+    # "No failure" may be a denial or a number.
+    if (
+        words & _CENSORING
+        or both
+        or ordered == ["c"]
+        or (failed and re.match("no[ _](?!of)", name.lower()))
+    ):
         return "censoring"
     if failed or censored:
         if words & {"left", "interval"}:
             return "censoring"
-        return "event" if bool(failed) != bool(words & {"not", "non", "un"}) else "censored"
-    if words & _NUMBER and words & {"state", "units", "items", "group"}:
+        return "event" if bool(failed) != bool(words & {"not", "non", "un", "free"}) else "censored"
+    if words & _NUMBER and words & {
+        "state",
+        "group",
+        *(f"{thing}s" for thing in _THING - {"test"}),
+    }:
         return "count"
     if words & _STATUS or words - {"or"} in ({"f", "s"}, {"f", "c"}, {"delta"}):
         return "event"
     if words <= _COUNT | _THING | {"of", "units"} and words & _COUNT and "hz" not in name.lower():
         return "count"
-    return "perhaps_count" if words <= _NUMBER | {"units", "weight", "weights"} else None
+    vague = words <= _NUMBER | {"units", "weight", "weights"} or ordered[-1] in ("qty", "quantity")
+    return "perhaps_count" if vague else None
 
 
 def meaning_of(name: str) -> Meaning | None:
     return _meaning(name[:200])
 
 
+def is_only_time(name: str) -> bool:
+    """As "Hours to failure" is, and the title "Pump life test" is not."""
+    return meaning_of(name) == "time" and set(words_of(name)) <= _FILLERS | FAILED | {"to"}
+
+
+def bracketed(name: str) -> list[str]:
+    return _BRACKETED.findall(name[:200])
+
+
 def unit_of(name: str) -> str | None:
     """The unit of time in a name such as "Time to failure (h)", "Hours" or "life_km"."""
     if unit := _unit_in_brackets(name):
         return unit
-    inside = [text[1:-1].strip() for text in _BRACKETED.findall(name[:200])]
+    inside = [text[1:-1].strip() for text in bracketed(name)]
     # Such as "1000 h", which is not hours.
-    if scaled := [text for text in inside if UNITS.keys() & set(words_of(text))]:
+    scaled = [text for text in inside if re.match(r"[\d×x^* ,.]+[^\W\d]+$|\w+ of \w+$", text)]
+    if scaled := [text for text in scaled if UNITS.keys() & set(words_of(text))]:
         return scaled[0][:50]
     words = words_of(name)
     if re.search(r"\d{3}|\^|thousand|million|kilo ", name.lower()):
@@ -152,10 +176,9 @@ def unit_of(name: str) -> str | None:
 
 
 def _unit_in_brackets(name: str) -> str | None:
-    for text in _BRACKETED.findall(name[:200]):
-        words: list[str] = [word for word in words_of(text) if word != "in"]
+    for text in bracketed(name):
+        words = [word for word in words_of(text) if word != "in"]
         if len(words) == 1 and words[0] in UNITS and not re.search(r"\d", text):
             plural = re.search(r"\w\(s\)", name) and "time" not in name.lower()  # as Failure(s)
-            unit: str = UNITS[words[0]]
-            return None if plural else unit
+            return None if plural else UNITS[words[0]]
     return None

@@ -59,24 +59,43 @@ def choose_decimal(columns: Sequence[Column], delimiter: str | None, findings: F
     if proven:
         return proven[0]
     doubtful = _EITHER.search(text) if present else None
-    if doubtful is None or (present == ["point"] and delimiter == "comma"):
+    if doubtful is None:
         return "point"
     cell = doubtful[0]
     fraction, thousands = cell.replace(",", "."), re.sub("[.,]", "", cell)
-    if present == ["point"] and delimiter != "semicolon" and not _has_gap(text):
-        findings.notes.append(f"{cell} was read as a fraction, and not as {thousands}.")
-        return "point"
     column = next(column for column in columns if cell in column.cells.text)
-    index = column.cells.text.count("\n", 0, column.cells.text.index(cell))
-    reason = f"which may be {fraction} or {thousands}. Say which is the decimal mark."
-    raise FileError(f"{column.holding(index)}, {reason}", decimal=marks)
-
-
-def _has_gap(text: str) -> bool:
-    """Whether whole numbers lie above the fractions, as 987 does beside 1.234 and 2.500."""
+    place = column.holding(column.cells.text.count("\n", 0, column.cells.text.index(cell)))
     head = text[:_BLOCK]
-    wholes = [int(cell) for cell in re.findall(r"\n(\d{2,3})(?=\+?\n)", head)]
-    return bool(wholes) and min(wholes) > min(map(float, _EITHER.findall(head)), default=1e3)
+    cells = set(_EITHER.findall(head))
+    whole = _largest_whole(head, cells)
+    if len(present) == 1 < len(cells) and _groups(present[0], delimiter, whole):
+        findings.warnings.append(
+            f"{place}, which was read as {thousands}. If it is {fraction}, set decimal to "
+            f"{present[0]}."
+        )
+        return "comma" if present == ["point"] else "point"
+    if present == ["point"] and (delimiter == "comma" or (delimiter != "semicolon" and not whole)):
+        suspect = whole >= 100 or all(cell.endswith("0") for cell in cells)
+        (findings.warnings if suspect else findings.notes).append(
+            f"{cell} was read as a fraction. If it is {thousands}, set decimal to comma."
+        )
+        return "point"
+    reason = f"which may be {fraction} or {thousands}. Say which is the decimal mark."
+    raise FileError(f"{place}, {reason}", decimal=marks)
+
+
+def _largest_whole(text: str, doubtful: set[str]) -> int:
+    """Of those that would lie above a fraction, as 987 does beside 1.234 and 2.500. Or 0."""
+    largest = max(map(int, re.findall(r"\n(\d{2,3})(?=\+?\n)", text)), default=0)
+    least = min((float(cell.replace(",", ".")) for cell in doubtful), default=1e3)
+    return largest if largest > least else 0
+
+
+def _groups(mark: Decimal, delimiter: str | None, whole: int) -> bool:
+    """Whether a mark that has three digits after it in every cell is grouping thousands."""
+    if mark == "point":
+        return delimiter == "semicolon" and whole >= 100
+    return delimiter == "comma" or (delimiter not in ("semicolon", "space") and whole >= 100)
 
 
 def read_numbers(column: Column, decimal: Decimal, open_end: Sequence[str] = ()) -> Numbers:
@@ -137,6 +156,9 @@ def _without_unit(text: str) -> tuple[str, str | None]:
 def _ungrouped(text: str, decimal: Decimal) -> str:
     """With decimal points. A cell that is grouped wrongly stays unreadable."""
     other = "," if decimal == "point" else "."
+    for grouper in other + GROUPERS:
+        if grouper in text and not _misplaced(grouper, _MARK[decimal]).search(f"\n{text}"):
+            text = text.replace(grouper, "")
     if any(grouper in text for grouper in other + GROUPERS):
         whole = (
             rf"[1-9]\d{{0,2}}(?:[{other}{GROUPERS}]\d{{3}})+|[1-9]\d?(?:{re.escape(other)}\d\d)+"
@@ -150,6 +172,14 @@ def _ungrouped(text: str, decimal: Decimal) -> str:
     if "." in text:
         text = re.sub(r"\.(?!\d+[eE])", "?", text)
     return text.replace(",", ".")
+
+
+def _misplaced(grouper: str, mark: str) -> re.Pattern[str]:
+    """Finds a grouper that is not plainly between thousands, faster than matching each cell."""
+    this = re.escape(grouper)
+    leads = (r"\n[1-9]", r"\n[1-9]\d", r"\n[1-9]\d\d", rf"{this}\d{{3}}")
+    behind = "|".join(f"(?<={lead}{this})" for lead in leads)
+    return re.compile(rf"{this}(?!(?:{behind})\d{{3}}(?:{this}|[{mark}]\d*\n|\n))")
 
 
 def _floats(text: str, column: Column, decimal: Decimal) -> Array:
@@ -181,6 +211,6 @@ def _diagnosis(cell: str, decimal: Decimal) -> str:
         return "which is a date or a clock time. Give each life as a number, such as of days."
     if is_number(cell):
         return f"which does not fit the other numbers, whose decimal mark is the {decimal}."
-    if marked := re.fullmatch(rf"({BARE})\s*[*†cCsS]", cell):
+    if marked := re.fullmatch(rf"(?:\(|≥|>=)? ?({BARE})\s*[*†cCsS)]?", cell):
         return f"which is not a number. Write a censored time as {quote(marked[1] + '+')}."
     return "which is not a number."

@@ -17,7 +17,7 @@ from service.files.decoding import decode
 from service.files.delimiters import CHARACTERS, choose_delimiter
 from service.files.fields import Fields, read_fields
 from service.files.findings import FileError, Findings
-from service.files.leftovers import check_alignment, check_leftovers, check_totals
+from service.files.leftovers import check_alignment, check_leftovers
 from service.files.lists import flattened, is_list, long_list, split_at_spaces
 from service.files.names import unit_of
 from service.files.numbers import choose_decimal
@@ -27,6 +27,7 @@ from service.files.schemas import Columns, Reading
 from service.files.status import read_status
 from service.files.table import Table, find_table, without_skipped
 from service.files.text import declared_delimiter, split, unwrapped
+from service.files.totals import check_totals
 from service.files.workbook import is_workbook, read_workbook
 
 # Lines that a file may have for each row of data, and above them.
@@ -180,8 +181,8 @@ def _check_rest(
     roles: Roles, table: Table, fields: Fields, options: ReadOptions, findings: Findings
 ) -> str | None:
     arrays = fields.arrays
-    if "time" in arrays and fields.origin is None:
-        check_totals(roles.chosen["time"], arrays["time"], roles.free, options, findings)
+    if "time" in arrays and fields.origin is None and "none" not in (options.skip or ""):
+        check_totals(roles.chosen["time"], arrays["time"], roles.free, findings)
     failed = None
     if "event" in arrays or "upper" in arrays:
         failed = arrays["event"] == 1 if "event" in arrays else np.isfinite(arrays["upper"])

@@ -1,13 +1,13 @@
 """Which column holds what."""
 
+import re
 from collections.abc import Sequence
 
 from lifemath.errors import quote
 from service.files.column import Column
 from service.files.findings import FileError, Findings, listed
-from service.files.names import Meaning, meaning_of
+from service.files.names import Meaning, meaning_of, unit_of, words_of
 from service.files.options import ROLES, ReadOptions
-from service.files.spelling import MISSING
 from service.files.status import is_status_word, is_verdict, read_status
 
 _STATUSES: tuple[Meaning, ...] = ("event", "censored", "censoring")
@@ -96,13 +96,17 @@ class Roles:
 
     def _find_time(self) -> None:
         named = self._numeric("time", "stop", "upper")
+        named = [c for c in named if not (c.flags and c.values == {"0", "1"})] or named
+        if len(named) == 1 and "age" in words_of(named[0].name):
+            # The age of a patient is seldom the time that was studied.
+            named += [c for c in self._numeric(None) if c.name and not (_is_coded(c) or c.serial)]
         # Where no column is named for time, "Failures" and "Suspensions" may list times.
         failures = named or [c for c in self._numeric("event") if not _is_coded(c)]
         censored = self._numeric("censored_time") or [
             c for c in self._numeric("censored") if not named and not _is_coded(c)
         ]
         paired = len(failures) == 1 == len(censored) and not self._options.event
-        if paired and any(column.cells.has_blanks for column in failures + censored):
+        if paired and any(column.has_gaps for column in failures + censored):
             self._take("time", failures)
             self._take("censored_time", censored)
             return
@@ -136,10 +140,13 @@ class Roles:
 
     def _find_entry(self) -> None:
         if "entry" not in self.chosen:
-            self._take("entry", self._numeric("entry"))
-            if doubtful := [] if "entry" in self.chosen else self._numeric("start"):
+            named = self._numeric("entry")
+            time = self.chosen.get("time") or self.chosen["upper"]
+            self._take("entry", [column for column in named if _same_clock(column, time)])
+            if doubtful := [] if "entry" in self.chosen else named or self._numeric("start"):
                 raise FileError(
-                    f"Is {doubtful[0]} the age at which each unit came under observation?",
+                    f"Is {doubtful[0]} the age at which each unit came under observation, on the "
+                    f"same clock as {time}?",
                     entry=_keys(doubtful),
                     ignore=_keys(doubtful),
                 )
@@ -148,7 +155,10 @@ class Roles:
         if self.chosen.keys() & {"event", "censored_time"}:
             return
         named = [column for column in self._named(*_STATUSES) if column.cells.sample]
-        failures, survivors = self._numeric("event"), self._numeric("censored")
+        failures = self._numeric("event")
+        survivors = self._numeric("censored") or [
+            c for c in self._numeric("censoring") if words_of(c.name)[0] in ("n", "number")
+        ]
         if len(failures) == 1 == len(survivors) and len(named) == 2 and "time" in self.chosen:
             self._take("failures", failures)
             self._take("survivors", survivors)
@@ -173,9 +183,9 @@ class Roles:
         has_header = any(column.name for column in (*self.free, *self.chosen.values()))
         if found := worded or ([] if has_header else unnamed):
             self._take("event", found)
-            if not worded:
+            if not worded or (found[0].name and max(map(len, found[0].cells.sample)) == 1):
                 self._findings.warnings.append(
-                    f"There is no header, so {found[0]} was taken as the status."
+                    f"No column is named for it, so {found[0]} was taken as the status."
                 )
 
     def _find_count(self) -> None:
@@ -219,8 +229,14 @@ def _find(columns: Sequence[Column], option: str, key: str) -> Column:
 
 
 def _has_open_ends(column: Column) -> bool:
-    text = f"\n{column.cells.text.lower()}"
-    return any(f"\n{gap}\n" in text for gap in (*MISSING, "inf", "infinity"))
+    return column.has_gaps or "\ninf" in column.cells.text.lower()
+
+
+def _same_clock(entry: Column, time: Column) -> bool:
+    """An age at entry is no truncation of days of follow-up, and nor is an entry's number."""
+    units = {unit_of(entry.name), unit_of(time.name)} - {None}
+    aged = "age" in entry.name.lower() and not re.search("age|exit", time.name.lower())
+    return len(units) < 2 and not aged and not (entry.serial and len(entry.rows) > 2)
 
 
 def _agree(columns: Sequence[Column]) -> bool:
@@ -236,8 +252,8 @@ def _is_coded(column: Column) -> bool:
 
 
 def _is_tally(column: Column) -> bool:
-    plural = column.name.lower().rstrip(")").endswith("s") and "status" not in column.name.lower()
-    counted = plural or any(word in column.name.lower() for word in ("num", "no.", "count", "#"))
+    name = column.name.lower().replace("(s)", "s").partition("(")[0].strip()
+    counted = re.search(r"(?<!statu)s$|num|no\.|count|#|qty|^n[._ ]", name) is not None
     return counted and column.numeric and not set(column.cells.sample) <= {"0", "1"}
 
 

@@ -10,7 +10,7 @@ MISSING = frozenset(("", "*", ".", "-", "–", "—", "na", "n/a", "#n/a", "nan"
 _WHOLE = rf"\d{{1,3}}(?:[.,{GROUPERS}]\d{{3}})+|\d\d?(?:,\d\d)+,\d{{3}}|\d+"
 BARE = rf"[-+−]?(?:(?:{_WHOLE})(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 DATE = re.compile(
-    r"\d{1,4}([-/])\d\d?\1\d{1,4}|\d{1,4}\.\d\d?\.\d{1,4}|\d+:\d\d"
+    r"\d{1,4}([-/])\d\d?\1\d{1,4}|\d{1,4}\.\d\d?\.\d{1,4}|(?:\d+ days?,? )?\d+:\d\d"
     r"|(?:\d\d?[- ])?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ,.]+\d",
     re.IGNORECASE,
 )

@@ -10,7 +10,15 @@ from lifemath.arrays import Mask
 from lifemath.errors import quote
 from service.files.column import Column
 from service.files.findings import FileError, Findings, listed
-from service.files.names import CENSORED, FAILED, meaning_of, vocabulary, words_of
+from service.files.names import (
+    CENSORED,
+    FAILED,
+    Meaning,
+    bracketed,
+    meaning_of,
+    vocabulary,
+    words_of,
+)
 from service.files.spelling import MISSING
 
 BLANK = "(blank)"
@@ -19,13 +27,15 @@ BLANK = "(blank)"
 _YES = vocabulary("true t yes y wahr ja vrai oui verdadero sí sim vero да") | {"1"}
 _NO = vocabulary("false no n falsch nein faux non falso não нет") | {"0"}
 # These mean the same under any name.
-_FAILED = FAILED | {"f", "exact", "complete"}
+_FAILED = FAILED | {"f", "exact", "complete", "fracture"}
 _CENSORED = CENSORED | vocabulary("s c suspend censor cens ok pass passed active operating") | {
-    "+", "right censored", "still running", "still working", "in service", "not failed",
-    "no failure", "run out",
+    "+", "intact", "right censored", "still running", "still working", "in service",
+    "not failed", "no failure", "run out", "did not fail", "lost to follow up", "lost to followup",
 }  # fmt: skip
 _OTHER_KINDS = {"l", "i", "left", "interval", "left censored", "interval censored"}
-_LEGEND = re.compile(r"(\w+)\s*(?:=|:|\bif\b|\bfor\b|\bmeans\b)\s*(\w+(?:[ -][^\W\d]{3,})?)")
+_MEANS = r"\s*(?:[=:–]|-\s|\b(?:if|for|means|is)\b)\s*"
+_CODE_FIRST = re.compile(rf"\b(\w){_MEANS}([^\W\d]+(?:[ -][^\W\d]{{2,}})*)")
+_CODE_LAST = re.compile(rf"([^\W\d]{{2,}}(?:[ -][^\W\d]{{2,}})*|\b[FSC]){_MEANS}(\w)\b")
 _MOST_VALUES = 100
 
 
@@ -33,6 +43,8 @@ def spelled(cell: str) -> str:
     """One spelling for F and f, or for 1 and 1.0."""
     if number := re.fullmatch(r"(-?\d+)(?:[.,]0*)?", cell):
         return number[1]
+    if labelled := re.fullmatch(r"\d\s*[:=-]\s*(\D{3,})", cell):
+        cell = labelled[1]
     if not cell or re.search(r"[\d?]", cell):
         return cell.casefold() or BLANK
     return " ".join(words_of(cell)) or cell
@@ -51,6 +63,11 @@ def is_verdict(cell: str) -> bool:
 
 def read_status(column: Column, failure: str | None, preamble: str, findings: Findings) -> Mask:
     """True for a failure."""
+    if re.fullmatch(r"(is )?(left|interval) cens\w*", " ".join(words_of(column.name))):
+        raise FileError(
+            f"The units that {column} marks need columns named lower and upper.",
+            ignore=[column.key],
+        )
     cells = column.values or frozenset(column.cells.all())
     if len(cells) > _MOST_VALUES:
         raise FileError(
@@ -63,7 +80,7 @@ def read_status(column: Column, failure: str | None, preamble: str, findings: Fi
             reason = "but left- and interval-censored units need columns named lower and upper."
             raise column.bad(column.cells.all().index(cell), reason)
     if failure is None:
-        failed = _understood(column, words, preamble)
+        failed = _understood(column, words, preamble, findings)
     else:
         failed = _as_told(column, words, failure, findings)
     said = {
@@ -74,9 +91,10 @@ def read_status(column: Column, failure: str | None, preamble: str, findings: Fi
     }
     meanings = "; ".join(f"{meaning}: {values}" for meaning, values in said.items() if values)
     findings.notes.append(f"In {column}, read as {meanings}.")
-    if all(len(cell.encode()) == 1 for cell in words):
-        codes = [ord(cell) for cell in words if failed[cell]]
-        return np.isin(column.cells.codes[::2], codes)
+    initials = {(f"{cell}\n".encode()[0], failed[cell]) for cell in words}
+    if len(dict(initials)) == len(initials):
+        starts = np.append(0, column.cells.ends()[:-1] + 1)
+        return np.isin(column.cells.codes[starts], [code for code, is_so in initials if is_so])
     return np.fromiter(map(failed.__getitem__, column.cells.all()), bool, len(column.rows))
 
 
@@ -96,13 +114,16 @@ def _as_told(
     return {cell: word in told for cell, word in words.items()}
 
 
-def _understood(column: Column, words: Mapping[str, str], preamble: str) -> dict[str, bool]:
+def _understood(
+    column: Column, words: Mapping[str, str], preamble: str, findings: Findings
+) -> dict[str, bool]:
     present = set(words.values())
-    meaning = meaning_of(column.name)
-    if not column.name and re.search("cens|susp", preamble.lower()):
-        meaning = "censoring"
+    meaning = _sense(column.name, present, preamble)
     known = dict.fromkeys(_FAILED, True) | dict.fromkeys(_CENSORED, False)
     answers = present & (_YES | _NO)
+    # Beside "failed", it is a test that ran to its end.
+    if present & _FAILED > {"complete"}:
+        del known["complete"]
     if "t" in present:
         del known["f"]
         answers |= present & {"f"}
@@ -110,12 +131,15 @@ def _understood(column: Column, words: Mapping[str, str], preamble: str) -> dict
     clear = not (answers - {"0", "1"} and present & known.keys())
     if meaning != "censoring" and clear:
         known |= {word: (word in _YES) != (meaning == "censored") for word in answers}
-    legend = _legend(column.name) or _legend(preamble)
-    if legend.keys() & present:
-        rest = present - legend.keys() - (known.keys() - answers)
-        if len(set(legend.values())) == 1 == len(rest) and rest <= answers | {"2"}:
-            legend[rest.pop()] = not any(legend.values())
-        known = {word: value for word, value in known.items() if word not in answers} | legend
+    legend = _legend(column.name, meaning)
+    if not legend:
+        legend = _legend(preamble, None)
+        if any(known.get(code, failed) != failed for code, failed in legend.items()):
+            findings.warnings.append(f"The codes of {column} were read by the key in the file.")
+            # One pair may be a title, such as "Rig 1 - suspension springs".
+            if len(legend) == 1 and "=" not in preamble:
+                legend, known = {}, {w: failed for w, failed in known.items() if w not in answers}
+    known = _overruled(known, legend, present, answers)
     unknown = present - known.keys()
     if not unknown:
         return {cell: known[word] for cell, word in words.items()}
@@ -138,17 +162,58 @@ def _understood(column: Column, words: Mapping[str, str], preamble: str) -> dict
     )
 
 
+def _overruled(
+    known: dict[str, bool], legend: dict[str, bool], present: set[str], answers: set[str]
+) -> dict[str, bool]:
+    """A legend replaces the usual sense of 1 and 0, and may leave the other code to be inferred."""
+    if not legend.keys() & present:
+        return known
+    rest = present - legend.keys() - (known.keys() - answers)
+    if len(set(legend.values())) == 1 == len(rest) and rest <= answers | {"2"}:
+        legend = legend | {rest.pop(): not any(legend.values())}
+    return {word: value for word, value in known.items() if word not in answers} | legend
+
+
+def _sense(name: str, present: set[str], preamble: str) -> Meaning | None:
+    """What a yes means under this name. Under "censoring", either is in use."""
+    meaning, words = meaning_of(name), set(words_of(name))
+    if meaning == "censoring" and present <= {"yes", "no"} and not words & FAILED:
+        return "censored"
+    aside = " ".join(bracketed(name)) if name else preamble
+    if meaning != "censored" and re.search(
+        r"cens|susp|\bnot\b" if name else "cens|susp", aside.lower()
+    ):
+        return "censoring"
+    return meaning
+
+
 def _offers(words: Mapping[str, str]) -> list[str]:
     offers = {word: cell if cell and "," not in cell else word for cell, word in words.items()}
     return [offer[:100] for offer in offers.values()]
 
 
-def _legend(text: str) -> dict[str, bool]:
-    """What "Status (1 = censored)" or "failed: 0" says."""
-    legend = {}
-    for left, right in _LEGEND.findall(text[:2000]):
-        for code, word in ((left, right), (right.split()[0], left)):
-            said = next((w for w in (word, word.split()[0]) if len(w) > 1 and is_verdict(w)), None)
-            if said and len(code) == 1:
-                legend[spelled(code)] = spelled(said) in _FAILED
-    return legend
+def _legend(text: str, meaning: Meaning | None) -> dict[str, bool]:
+    """What "Status (1 = censored)", "Failed (2 = yes)" or "failed: 0" says."""
+    text = text[:4000]
+    pairs = [(code, words.split()) for code, words in _CODE_FIRST.findall(text)]
+    ahead = {code: _said(words, meaning, leading=True) for code, words in pairs}
+    pairs = [(code, words.split()) for words, code in _CODE_LAST.findall(text)]
+    # "Suspensions: 1" counts them.
+    pairs = [(code, words) for code, words in pairs if not words[-1].endswith("s")]
+    behind = {code: _said(words, meaning, leading=False) for code, words in pairs}
+    legends = (
+        {spelled(code): failed for code, failed in found.items() if failed is not None}
+        for found in (ahead, behind)
+    )
+    return max(legends, key=len)
+
+
+def _said(words: list[str], meaning: Meaning | None, *, leading: bool) -> bool | None:
+    """Whether the words next to a code say failed. The longest phrase counts: "not failed"."""
+    for count in range(min(len(words), 4), 0, -1):
+        phrase = spelled(" ".join(words[:count] if leading else words[-count:]))
+        if phrase in _FAILED or phrase in _CENSORED:
+            return phrase in _FAILED if leading or not {"no", "not"} & {*words[:-count]} else None
+    if meaning in ("event", "censored") and (word := spelled(" ".join(words))) in ("yes", "no"):
+        return (word == "yes") == (meaning == "event")
+    return None

@@ -10,7 +10,7 @@ from lifemath.errors import quote
 from service.files.cells import Grid
 from service.files.column import Column, count_up
 from service.files.findings import FileError, Findings, rows_named
-from service.files.names import meaning_of, unit_of
+from service.files.names import is_only_time, meaning_of, unit_of
 from service.files.options import ReadOptions
 from service.files.spelling import DATE, MISSING, is_number, is_quantity
 
@@ -28,12 +28,13 @@ _STATISTIC = re.compile(r"(min|max)(imum)?:?|count:?|n\s*[:=]?|sd:?|variance:?",
 _FOOTNOTE = re.compile(
     r"[*+†(]\s*[^\W\d]|(notes?|source|end of|generated|exported)\b", re.IGNORECASE
 )
+_KEY = re.compile(r"(?<![\w.])[012]\s*=\s*[^\W\d]|[^\W\d]\s*=\s*[012]\b(?!\.)")
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$|\d)")
 
 
 @dataclass(frozen=True)
 class Table:
-    """`preamble` is the text above the header, which may explain the status codes."""
+    """`preamble` is the text round the table, which may explain the status codes."""
 
     grid: Grid
     names: Row
@@ -86,15 +87,23 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     else:
         names, first = _names(head, header)
         above = head[:header]
+        _report_header(names, grid.rows[header:first].tolist(), options, findings)
     _report_preamble(above, grid, findings)
-    table = _without_extras(grid.after(first), names, findings)
+    body = grid.after(first)
+    table = _without_extras(body, names, findings)
     if not len(table):
         raise FileError("The file holds no rows of data.")
     width = 0 if header is None else int(grid.widths[header])
     if _has_row_names(table, width):
         names, width = ("", *names[:-1]), width + 1
+        findings.warnings.append(
+            "The header is one name short, so the first column was read as the names of the rows."
+        )
     row = None if header is None else int(grid.rows[header])
-    return Table(table, names, row, width, " ".join(filter(None, sum(above, ()))))
+    # A key to the codes may also lie below the table, or beside it.
+    around = [*head[first : first + _TAIL], *body.tail(_TAIL)]
+    keys = [cell for cells in around for cell in cells if _KEY.search(cell)]
+    return Table(table, names, row, width, "; ".join([*filter(None, sum(above, ())), *keys]))
 
 
 def _filled(row: Row) -> list[str]:
@@ -109,7 +118,7 @@ def _is_data(row: Row) -> bool:
     mistyped = re.fullmatch(r"[-<>~$€£]?\d\S*|[lIO]\d\S*|#\S+", cells[0]) and not meaning_of(
         cells[0]
     )
-    missing = len(cells) == 1 and cells[0].lower() in MISSING
+    missing = len(cells) == 1 and cells[0].lower() in {*MISSING, "inf", "infinity"}
     return bool(mistyped) or missing or any(map(is_quantity, cells))
 
 
@@ -118,7 +127,8 @@ def _first_data(head: list[Row]) -> int:
     if first is None:
         dated = any(DATE.match(cell) for row in head for cell in row)
         remedy = "Give each life as a number, and not as dates." if dated else "It needs times."
-        raise FileError(f"The file holds no numbers in its first {len(head)} rows. {remedy}")
+        where = f" in its first {_HEAD} rows" * (len(head) >= _HEAD)
+        raise FileError(f"The file holds no numbers{where}. {remedy}")
     # A title may hold a number, as "Pump test 7" does where spaces part the cells.
     if first + 1 < len(head) and all(map(is_number, _filled(head[first + 1]))):
         cells = _filled(head[first]) or [""]
@@ -159,7 +169,12 @@ def _find_header(head: list[Row], grid: Grid) -> int | None:
         # Over one column, the nearest line names it, unless that only gives the unit.
         nearest = candidates[-1]
         only_unit = _is_units(head[nearest]) and not re.match(r"\w{4}", _filled(head[nearest])[0])
-        return nearest - (only_unit and nearest - 1 in candidates)
+        if nearest - 1 not in candidates:
+            return nearest
+        # What lies between "Hours" and the numbers is a bad cell, and no second name.
+        name, below = (" ".join(_filled(head[index])) for index in (nearest - 1, nearest))
+        bad = is_only_time(name) and not meaning_of(below) and bool(re.search(r"\d|^[a-z]", below))
+        return nearest - (only_unit or bad)
     best = max(candidates, key=merit)
     return best if merit(best)[0] else None
 
@@ -176,9 +191,24 @@ def _names(head: list[Row], header: int) -> tuple[Row, int]:
     names = tuple(" ".join(name.split()) for name in head[header])
     if header + 1 == len(head) or not _is_units(head[header + 1]):
         return names, header + 1
+    # S and H are units only under the times. Elsewhere they begin a row that lacks its time.
+    for meaning, cell in zip(map(meaning_of, names), head[header + 1], strict=True):
+        labels = meaning in ("id", "event", "censored", "censoring") and cell.isalpha()
+        if labels or (meaning is None and cell == "S"):
+            return names, header + 1
     units = (cell.strip("()[]-=_:+ ") for cell in head[header + 1])
     merged = (f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True))
     return tuple(merged), header + 2
+
+
+def _report_header(names: Row, rows: list[int], options: ReadOptions, findings: Findings) -> None:
+    name, *others = _filled(names) or [""]
+    if len(rows) > 1:
+        findings.notes.append(f"Row {rows[1]} was read as part of the header.")
+    if not (others or options.header or meaning_of(name)) and re.search(r"\d", name):
+        findings.warnings.append(
+            f"Row {rows[0]}, {quote(name)}, was read as a name, and not a time."
+        )
 
 
 def _report_preamble(above: list[Row], grid: Grid, findings: Findings) -> None:

@@ -4,16 +4,16 @@ import csv
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from service.files.cells import Grid, GridBuilder
 from service.files.delimiters import CHARACTERS
 from service.files.findings import FileError, Findings, rows_named
 from service.files.options import Delimiter
+from service.files.regular import regular_columns
 from service.files.spelling import is_number
 
 _BLOCK = 2**16
 _HEADER_LINES = 50
+_OPENING = re.compile(r"\s*(?:[\w.]+ ?(?:<-|=) ?)?(?:c\(|(?:np\.)?array\(\[|[\[({])(?=\s*[-+.]?\d)")
 
 
 def declared_delimiter(text: str) -> tuple[str, Delimiter | None]:
@@ -26,12 +26,17 @@ def declared_delimiter(text: str) -> tuple[str, Delimiter | None]:
 
 
 def unwrapped(text: str) -> str:
-    """Numbers pasted from a program, as [1, 2] or c(1, 2), without their brackets."""
-    if match := re.match(r"\s*(?:c\(|[\[({])(?=\s*[-+.]?\d)", text[:200]):
-        inside = text[match.end() :].rstrip()
+    """Pasted numbers without what a page or a program puts round them. No row moves."""
+    if re.match(r"\s*```", text[:200]):
+        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+    if re.match(r"\s*\[1\] ", text[:200]):
+        return re.sub(r"(?m)^ *\[\d+\] ", "", text)
+    if match := _OPENING.match(text[:200]):
+        inside = text[match.end() :].rstrip().removesuffix(";")
         if inside.endswith((")", "]", "}")):
-            return "\n" * match[0].count("\n") + inside[:-1]
-    return text
+            return "\n" * match[0].count("\n") + inside.rstrip(")]}")
+    # The full stop of a sentence, as articles print their data.
+    return text.rstrip()[:-1] if re.search(r", \d+\.\d+\.\s*$", text[-60:]) else text
 
 
 def split(text: str, delimiter: Delimiter, findings: Findings) -> Grid:
@@ -41,8 +46,9 @@ def split(text: str, delimiter: Delimiter, findings: Findings) -> Grid:
     builder = GridBuilder()
     spanning: list[int] = []
     for block in _blocks(text):
-        plain = _unquoted(block, character)
-        if plain is None or not _add_regular(builder, plain, character):
+        if (columns := regular_columns(block, character)) is not None:
+            builder.add_texts(columns)
+        else:
             rows = _records(block, character, builder.next_row)
             if len(rows) != block.count("\n"):
                 spanning += _spanning(rows, character, builder.next_row)
@@ -68,31 +74,6 @@ def _blocks(text: str) -> Iterator[str]:
         block = text[start:end]
         yield block if block.endswith("\n") else f"{block}\n"
         start = end
-
-
-def _unquoted(block: str, delimiter: str) -> str | None:
-    """The block without its quotation marks, if they only wrap whole and simple cells."""
-    if '"' not in block:
-        return block
-    parts = block.split('"')
-    inside, pairs = "".join(parts[1::2]), len(parts) // 2
-    opened = block.startswith('"') + block.count('\n"') + block.count(f'{delimiter}"')
-    closed = block.count('"\n') + block.count(f'"{delimiter}')
-    simple = delimiter not in inside and "\n" not in inside
-    return "".join(parts) if simple and opened == closed == pairs else None
-
-
-def _add_regular(builder: GridBuilder, block: str, delimiter: str) -> bool:
-    """Add a block whose rows are equally wide, several times as fast as `csv` would."""
-    codes = np.frombuffer(block.encode(), np.uint8)
-    ends = codes == ord("\n")
-    kinds = ends[ends | (codes == ord(delimiter))]
-    height, width = int(np.count_nonzero(ends)), int(kinds.argmax()) + 1
-    if kinds.size != height * width or not kinds[width - 1 :: width].all():
-        return False
-    cells = block.replace("\n", delimiter).split(delimiter)
-    builder.add_columns((cells[i:-1:width] for i in range(width)), np.full(height, width))
-    return True
 
 
 def _records(block: str, delimiter: str, first_row: int) -> list[list[str]]:

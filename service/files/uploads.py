@@ -1,5 +1,6 @@
 """What the `/file` routes share: receiving a file, and saying why it was refused."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -36,6 +37,7 @@ FILE_BODY: dict[str, Any] = {
 }
 FILE_PROBLEMS = documented(413) | {422: {**documented(422)[422], "model": FileProblem}}
 
+_ONE_LINE = "The body is one line. If the file has more, send it with curl --data-binary, not -d."
 _ONE_FIELD = "Send the file as the one multipart field, named file, and the options in the query."
 
 
@@ -61,8 +63,17 @@ async def receive_file(request: Request, query: FileQuery) -> FileSample:
     settings = state_of(request)["settings"]
     limits = Limits(settings.max_points, settings.max_body_bytes)
     content, name = await _content(request)
+    # `curl -d @FILE` removes the line ends, which joins each number to the next.
+    as_form = "form-urlencoded" in request.headers.get("content-type", "")
+    joined = as_form and len(content) > 0 and not re.search(rb"[\r\n]|\d[+,;]? \d", content)
     with refusing_files():
-        return await run_in_threadpool(read_file, content, name, query.read_options(), limits)
+        try:
+            file = await run_in_threadpool(read_file, content, name, query.read_options(), limits)
+        except FileError as error:
+            error.message += f" {_ONE_LINE}" * joined
+            raise
+    file.reading.warnings.extend([_ONE_LINE] * joined)
+    return file
 
 
 async def _content(request: Request) -> tuple[bytes, str | None]:

@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from service.files.regular import regular_columns
 from tests.files.support import fields, workbook
 
 TIME_NAMES = ["time", "Hours", "Time to failure (h)", "LIFE [cycles]", " Durée ", "ttf_days"]
@@ -79,3 +80,16 @@ def test_random_dialects(seed):
         else:
             content = workbook(*random_rows(generator, sample, float))
         assert fields(content) == sample, content[:500]
+
+
+def test_the_fast_split_agrees_with_the_csv_module():
+    generator, split = random.Random(1), 0
+    pieces = ["a", "1", ",", ",", '"', '""', '"x,y"', " ", "\n", "é", "\u00a0"]
+    for _ in range(3000):
+        block = "".join(generator.choices(pieces, k=generator.randint(1, 9))) + "\n"
+        if (columns := regular_columns(block, ",")) is not None:
+            rows = csv.reader(io.StringIO(block), skipinitialspace=True, strict=True)
+            cells = zip(*(row or [""] for row in rows), strict=True)
+            assert columns == ["".join(f"{cell.strip()}\n" for cell in c) for c in cells], block
+            split += 1
+    assert split > 500

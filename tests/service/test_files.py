@@ -150,3 +150,14 @@ def test_an_ambiguity_offers_choices(client, url):
 )
 def test_a_bad_request_is_explained(client, query, sent, said):
     assert said in problem(client.post(f"/v1/fits/file?{query}", **sent), 422)["detail"]
+
+
+def test_a_file_whose_line_ends_curl_removed_is_pointed_out(client):
+    def post(content):
+        headers = {"content-type": "application/x-www-form-urlencoded"}
+        return client.post("/v1/datasets/file", content=content, headers=headers)
+
+    assert "--data-binary" in answer(post("120153087"), 201)["warnings"][0]
+    assert "--data-binary" in problem(post("time,event120,11530,0"), 422)["detail"]
+    assert answer(post("120 1530+ 87"), 201)["warnings"] == []
+    assert answer(post("120\n1530\n87"), 201)["warnings"] == []
