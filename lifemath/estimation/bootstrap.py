@@ -182,7 +182,7 @@ def _corrected(estimate: float, refits: Array, level: float) -> Array:
     """Bias-corrected percentiles. Fits that ran to an edge count toward the ends."""
     reach = wald.normal_reach(level) * np.array([-1.0, 1.0])
     bias = special.ndtri(((refits < estimate).sum() + 0.5) / (refits.size + 1))
-    return np.quantile(refits, special.ndtr(2.0 * bias + reach), method="weibull")
+    return np.asarray(np.quantile(refits, special.ndtr(2.0 * bias + reach), method="weibull"))
 
 
 def _studentised(
