@@ -28,6 +28,7 @@ _FINALISTS = 4
 _SCATTERED = 6
 _SHAPES_KEPT = 8
 _TIE = 1e-7
+_WEAKER = -np.array([0.0, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 10.0, 13.0, 20.0])
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def find_optimum(surface: JointSurface, fits: Sequence[FitResult]) -> Optimum:
     finalists = _explore(rough, _walkers(rough, starts))
     if rough is not surface:
         separate = _with_copula(surface, _combine([choice[:1] for choice in choices]))[:1]
+        separate = _toward_independence(surface, separate)
         plain = len(surface.copula.free) == 1 and all(m.has_one_optimum for m in surface.margins)
         finalists = np.vstack((separate, finalists[1:] if plain else finalists))
     walkers = _walkers(surface, finalists)
@@ -119,6 +121,19 @@ def _with_copula(surface: JointSurface, margins: Array) -> Array:
             else:
                 grid = grid[np.argsort(values.min(axis=1))[:2]]
     return np.concatenate(starts)
+
+
+def _toward_independence(surface: JointSurface, start: Array) -> Array:
+    """Where independence ends rho's range, Newton's steps would cover the way to it slowly.
+
+    The margins' own fits are exact there, so rho alone can be scored.
+    """
+    rho = surface.copula.free[0]
+    if rho.upper_closed or not rho.lower_closed or start[0, 0] > -3.0:
+        return start
+    points = np.repeat(start, len(_WEAKER), axis=0)
+    points[:, 0] += _WEAKER
+    return points[[surface(points[None], ONLY_ROW).argmin()]]
 
 
 def _explore(surface: JointSurface, walkers: Walkers) -> Array:

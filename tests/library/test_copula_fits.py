@@ -146,6 +146,15 @@ def test_a_close_rival_is_reported():
     assert "Another optimum" in result.warnings[0]
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_independent_data_converge_just_where_the_score_is_positive(seed):
+    points = draws("gaussian", 0, 5000, seed)
+    pairs = list(zip(NAMES, points.T, strict=True))
+    logs = [1 + distribution(name, fit(name, x).params).logcdf(x) for name, x in pairs]
+    expected = "converged" if logs[0] @ logs[1] > 0 else "boundary"
+    assert fit_copula("clayton", NAMES, points).status == expected
+
+
 def test_an_interval_can_reach_independence():
     results = (fit_copula("clayton", NAMES, draws("clayton", 0, seed=seed)) for seed in range(9))
     assert next(r for r in results if r.status == "converged").intervals["rho"].lower == 0
