@@ -10,13 +10,12 @@ import orjson
 
 from benchmarks.fits import Censored, censored_sample, peers, same_fit
 from benchmarks.live import Server, flood, request_bytes, running
-from benchmarks.studies import MODEL
+from benchmarks.studies import MODEL, REPLICATES
 from benchmarks.timing import Race, race
 
 _SERVICE = ("service", "serve")
 _BARE = ("uvicorn", "benchmarks.empty:bare", "--no-access-log", "--no-proxy-headers")
 _REQUESTS = 2000
-_REPLICATES = 10_000
 # One of the shortest chains, and one of the longest among the named models.
 _CDFS = {
     "weibull": (["shape", "scale"], lambda x, shape, scale: -np.expm1(-((x / scale) ** shape))),
@@ -28,7 +27,8 @@ def run() -> Iterator[Race | str]:
     with running(*_SERVICE, workers=2) as two:
         yield _durable_fit(two)
         with running(*_SERVICE, workers=1) as one:
-            yield _study(two, one)
+            yield _study(two, one, REPLICATES, rounds=15)
+            yield _study(two, one, 10 * REPLICATES, rounds=3)
     with running("benchmarks.empty", workers=1) as same, running(*_BARE) as bare:
         for name, method in (("weibull", "POST"), ("itl", "POST"), ("itl", "GET")):
             yield _small_cdf(name, method, same, "empty route", same)
@@ -53,16 +53,16 @@ def _durable_fit(server: Server) -> Race:
     )
 
 
-def _study(two: Server, one: Server) -> Race:
+def _study(two: Server, one: Server, replicates: int, rounds: int) -> Race:
     design = {"distribution": MODEL.name, "params": MODEL.params, "sizes": [20, 100, 500]}
     return race(
-        f"study of {_REPLICATES:,} replicates on two workers",
-        lambda generator: {**design, "replicates": _REPLICATES, "seed": generator.integers(2**32)},
+        f"study of {replicates:,} replicates on two workers",
+        lambda generator: {**design, "replicates": replicates, "seed": generator.integers(2**32)},
         lambda body: two.client.result("/v1/simulations", body),
         {"one worker": lambda body: one.client.result("/v1/simulations", body)},
         lambda ours, theirs: ours == theirs,
         target=1.7,
-        rounds=5,
+        rounds=rounds,
     )
 
 

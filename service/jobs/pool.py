@@ -21,7 +21,8 @@ class WorkerPool:
     """The `Backend` that has `size` slots of one process each."""
 
     def __init__(self, size: int) -> None:
-        self.size = self.window = size
+        self.size = size
+        self.window = size + 1  # a spare task, so that a worker need not wait for the job's thread
         self._tasks = FairQueue[Task]()
         self._slots = [_Slot(self._tasks) for _ in range(size)]
 
