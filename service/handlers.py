@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
-from lifemath.errors import InputError
+from lifemath.errors import InputError, LifemathError
 from service.jobs.engine import is_outage
 from service.problems import MAX_FAULTS, Location, ProblemError, all_invalid, invalid, unavailable
 
@@ -33,6 +33,8 @@ def as_problem(error: Exception) -> ProblemError:
             return error
         case InputError():
             return invalid(("body", *error.loc), error.message)
+        case LifemathError():  # valid input that has no answer
+            return ProblemError(422, str(error))
         case RequestValidationError():
             return validation_problem(error.errors())
         case HTTPException():
@@ -97,7 +99,7 @@ EXCEPTION_HANDLERS: dict[type[Exception], Callable[..., Coroutine[Any, Any, Resp
         (
             HTTPException,
             RequestValidationError,
-            InputError,
+            LifemathError,
             ClientDisconnect,
             SQLAlchemyError,
         ),

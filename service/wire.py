@@ -20,7 +20,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError, core_schema
 from typing_extensions import TypeAliasType
 
-from lifemath.errors import suggest
+from lifemath.errors import InputError, suggest
 
 MAX_SAFE_INTEGER = 2**53 - 1
 _MAX_PARAMETERS = 100
@@ -92,6 +92,16 @@ class RequestBody(BaseModel):
 def example(**body: Any) -> ConfigDict:
     """The model configuration that shows `body` as the example of a request."""
     return ConfigDict(json_schema_extra={"examples": [body]})
+
+
+def computed_draws(values: np.ndarray, seed: int) -> dict[str, Any]:
+    """A sample with gaps would be biased, so it is refused whole."""
+    if np.isnan(values).any():
+        message = (
+            "These parameters are too extreme to draw from in floating point. Use milder ones."
+        )
+        raise InputError(message, ("params",))
+    return {"values": values, "seed": seed}
 
 
 def to_wire(value: Any) -> Any:

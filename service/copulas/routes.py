@@ -24,7 +24,7 @@ from service.copulas.schemas import (
 )
 from service.problems import documented, not_found
 from service.routing import feature_router
-from service.wire import json_response
+from service.wire import computed_draws, json_response
 
 _FUNCTIONS: dict[Function, str] = {
     "cdf": "The probability that every unit has failed",
@@ -92,7 +92,7 @@ async def copula_sample(request: Request, name: CopulaName, body: CopulaDrawsReq
     seed = choose_seed(body.seed)
 
     def compute(copula: lifemath.Copula) -> dict[str, Any]:
-        return {"values": copula.sample(body.n, seed, dimension=body.dimension), "seed": seed}
+        return computed_draws(copula.sample(body.n, seed, dimension=body.dimension), seed)
 
     return await _answer(name, body, compute, quick=size <= _INLINE_VALUES)
 

@@ -16,6 +16,7 @@ from service.distributions.schemas import (
     Values,
 )
 from service.routing import feature_router
+from service.wire import computed_draws
 
 _OF_TIME = {
     "pdf": "The density, f(x)",
@@ -48,7 +49,7 @@ def _function(route: str, summary: str, request_type: Any, field: str) -> Operat
 
 def _draw(model: Distribution, body: DrawsRequest) -> dict[str, Any]:
     seed = choose_seed(body.seed)
-    return {"values": model.sample(body.n, seed=seed), "seed": seed}
+    return computed_draws(model.sample(body.n, seed=seed), seed)
 
 
 _OPERATIONS: list[Operation[Any]] = [

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from lifemath.errors import InputError
+from lifemath.errors import LifemathError
 from lifemath.tasks import Plan
 from service.handlers import as_problem
 from service.jobs.backend import MAX_ATTEMPTS, WorkerLostError
@@ -92,6 +92,6 @@ class Attempt:
                     f"This job timed out at the limit of {self.max_seconds:g} seconds. "
                     "Ask for less, or raise LIFEMATH_MAX_JOB_SECONDS.",
                 )
-        if not isinstance(error, InputError):
+        if not isinstance(error, LifemathError):
             logger.error("A job failed", exc_info=error, extra={"fields": {"job_id": self.job.id}})
         return as_problem(error)

@@ -45,11 +45,11 @@ def serve(connection: Connection) -> None:
 
 def run(task: bytes) -> bytes:
     """Turn a pickled task into its pickled `Outcome`."""
-    from lifemath.errors import InputError
+    from lifemath.errors import LifemathError
 
     try:
         return pickle.dumps((True, pickle.loads(task)()))
-    except InputError as error:
+    except LifemathError as error:
         return pickle.dumps((False, error))
     except MemoryError:
         return pickle.dumps((False, MemoryError()))

@@ -1,0 +1,115 @@
+"""Generated requests on every route: none may give a 500 or an answer off the schema.
+
+For a longer or another search, set FUZZ_EXAMPLES (for each operation and test) and FUZZ_SEED.
+"""
+
+import os
+
+import pytest
+import schemathesis
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_headers_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from tests.service.fuzzing import Steering
+from tests.service.support import answer, problem, serving
+from tests.service.test_openapi import DOCUMENT, OPERATIONS, closed_components
+
+SEED = int(os.environ.get("FUZZ_SEED", "1"))
+SEARCH = settings(
+    max_examples=int(os.environ.get("FUZZ_EXAMPLES", "4")),
+    phases=[Phase.generate],
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+CHECKS = [
+    not_a_server_error,
+    status_code_conformance,
+    content_type_conformance,
+    response_headers_conformance,
+    response_schema_conformance,
+]
+SCHEMA = schemathesis.openapi.from_dict(
+    DOCUMENT | {"components": DOCUMENT["components"] | closed_components()}
+)
+
+every_operation = pytest.mark.parametrize(
+    "operation",
+    [pytest.param(SCHEMA[path][method], id=o["operationId"]) for method, path, o in OPERATIONS],
+)
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    # Small limits, so that a huge request is refused or stopped, and holds up no other.
+    limits = {"max_points": 2000, "max_job_work": 1_000_000, "max_job_seconds": 20}
+    with serving(tmp_path_factory.mktemp("data"), **limits) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def steering(client):
+    return Steering(client)
+
+
+def call(client, case):
+    """Check the answer and, if it starts a job, how that ends. Return the id of what was made."""
+    options = {"base_url": str(client.base_url), "timeout": 130, "proxies": {"all": ""}}
+    response = case.call_and_validate(checks=CHECKS, **options)
+    if "location" not in response.headers:
+        return None
+    id_ = response.json()["id"]
+    if response.status_code != 201:
+        location = response.headers["location"][0]
+        job = answer(client.get(location, params={"wait": 60}))
+        assert job["state"] == "succeeded" or job["error"]["status"] < 500, (case.body, job)
+        reading = SCHEMA[location.replace(id_, "{id}")]["get"].Case(path_parameters={"id": id_})
+        reading.call_and_validate(checks=CHECKS, **options)
+    return id_
+
+
+@every_operation
+def test_requests_that_keep_or_break_the_schema(client, operation):
+    @seed(SEED)
+    @SEARCH
+    @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]))
+    def check(case):
+        call(client, case)
+
+    check()
+
+
+@every_operation
+def test_requests_about_real_models_and_jobs(client, steering, operation):
+    @seed(SEED)
+    @SEARCH
+    @given(operation.as_strategy(), st.data())
+    def check(case, data):
+        steering.steer(case, data.draw)
+        if id_ := call(client, case):
+            steering.remember(operation.path, id_)
+
+    check()
+
+
+def test_data_that_no_model_could_give_fail_the_job_with_the_reason(client):
+    body = {"distribution": "weibull", "data": {"time": [1, 2]}}
+    body["fixed"] = {"shape": 1e300, "scale": 1e-300}
+    error = answer(client.post("/v1/fits?wait=60", json=body))["error"]
+    assert error["status"] == 422
+    assert "could have given these data" in error["detail"]
+
+
+def test_draws_that_cannot_be_computed_are_refused(client):
+    params = {"mcdonald.a": 1e210, "mcdonald.b": 1e234, "mcdonald.c": 1e-309, "shape": 1, "rate": 1}
+    body = {"params": params, "n": 4, "seed": 1}
+    refusal = problem(client.post("/v1/distributions/mcdonald:gompertz/sample", json=body), 422)
+    assert "too extreme" in refusal["detail"]
