@@ -32,10 +32,12 @@ def unpack(version: int, packed: bytes) -> dict[str, Any]:
 
 def as_lists(fields: Mapping[str, Array]) -> dict[str, Any]:
     """The fields of a `Sample`, where whatever is not finite is an open end."""
-    return {
-        name: (values if (known := np.isfinite(values)).all() else _nulled(values, known)).tolist()
-        for name, values in fields.items()
-    }
+    lists = {}
+    for name, values in fields.items():
+        known = np.isfinite(values)
+        # Python shares its small integers, where each float would take 24 bytes more.
+        lists[name] = (_narrowed(name, values) if known.all() else _nulled(values, known)).tolist()
+    return lists
 
 
 def _nulled(values: Array, known: Any) -> Any:

@@ -25,7 +25,7 @@ class Cells:
     def __init__(self, text: str) -> None:
         self.text = text
 
-    @cached_property
+    @property
     def codes(self) -> np.ndarray:
         return np.frombuffer(self.text.encode(), np.uint8)
 

@@ -15,7 +15,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _ENCODINGS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|mac-|koi8|gb|big5|shift_jis|euc_|ascii")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029", "\x0b", "\x0c")
+_LINE_ENDS = ("\x85", "\u2028", "\u2029", "\x0b", "\x0c")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _FULL_WIDTH = [*map(chr, range(0xFF10, 0xFF1A)), "\uff0e", "\uff0b"]
 _PROBE = 2**16
@@ -41,9 +41,11 @@ def decode(content: bytes, encoding: str | None, findings: Findings) -> tuple[st
     text = text.rstrip("\x00\x1a")
     if _CONTROL.search(text, 0, _PROBE) or "\x00" in text or text.startswith("%PDF"):
         raise FileError(f"This is neither a text file nor an xlsx workbook. {_FORMS}")
+    if "\r" in text:
+        plain = text.replace("\r\n", "\n")
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in plain else plain
     for end in _LINE_ENDS:
-        if end[0] in text:
-            text = text.replace(end, "\n")
+        text = text.replace(end, "\n") if end in text else text
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lifemath.arrays import Mask
+from lifemath.arrays import Indices
 from service.files.cells import MOST_COLUMNS
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
@@ -13,12 +13,11 @@ _NEWLINE, _QUOTE, _SPACE = b'\n" '
 def regular_columns(block: str, delimiter: str) -> list[str] | None:
     """Each column's trimmed cells, with a newline after each. None if `csv` must decide."""
     codes = np.frombuffer(block.encode(), np.uint8)
-    stops = (codes == _NEWLINE) | (codes == ord(delimiter))
+    ends = np.flatnonzero((codes == _NEWLINE) | (codes == ord(delimiter)))
     if '"' in block:
-        if (unquoted := _unquoted(codes, stops)) is None:
+        if (unquoted := _unquoted(codes, ends, ord(delimiter))) is None:
             return None
-        codes, stops = unquoted
-    ends = np.flatnonzero(stops)
+        codes, ends = unquoted
     last = codes[ends] == _NEWLINE
     height, width = int(np.count_nonzero(last)), int(last.argmax()) + 1
     if width > MOST_COLUMNS or ends.size != height * width or not last[width - 1 :: width].all():
@@ -41,24 +40,21 @@ def regular_columns(block: str, delimiter: str) -> list[str] | None:
     ]
 
 
-def _unquoted(codes: np.ndarray, stops: Mask) -> tuple[np.ndarray, Mask] | None:
+def _unquoted(
+    codes: np.ndarray, ends: Indices, delimiter: int
+) -> tuple[np.ndarray, Indices] | None:
     """Without the quotation marks, if they wrap whole cells that each lie on one line."""
-    marks = codes == _QUOTE
-    places = np.flatnonzero(marks)
-    if places.size % 2:
-        return None
-    opening, closing = places[::2], places[1::2]
+    marks = np.flatnonzero(codes == _QUOTE)
     # A doubled mark closes and opens at once. Index -1 is the block's last newline.
-    doubled = marks[closing + 1]
-    if (
-        not (stops[opening - 1] | marks[opening - 1]).all()
-        or not (stops[closing + 1] | doubled).all()
-    ):
+    before, after = codes[marks[::2] - 1], codes[marks[1::2] + 1]
+    outside = np.concatenate([before, after])
+    passed = np.searchsorted(marks, ends)
+    inside = (passed & 1).astype(bool)
+    whole = (outside == _NEWLINE) | (outside == delimiter) | (outside == _QUOTE)
+    if not whole.all() or (codes[ends[inside]] == _NEWLINE).any():
         return None
-    spans = np.diff(places, prepend=0, append=codes.size)
-    inside = np.repeat(np.arange(spans.size) % 2 == 1, spans)
-    if (inside & (codes == _NEWLINE)).any():
-        return None
-    keep = ~marks
-    keep[closing[doubled]] = True
-    return codes[keep], (stops & ~inside)[keep]
+    ends, passed = ends[~inside], passed[~inside]
+    if not (doubled := after == _QUOTE).any():
+        return np.frombuffer(codes.tobytes().translate(None, b'"'), np.uint8), ends - passed
+    dropped = np.delete(marks, 2 * np.flatnonzero(doubled) + 1)
+    return np.delete(codes, dropped), ends - np.searchsorted(dropped, ends)

@@ -96,7 +96,7 @@ class Roles:
 
     def _find_time(self) -> None:
         named = self._numeric("time", "stop", "upper")
-        named = [c for c in named if not (c.flags and c.values == {"0", "1"})] or named
+        named = [c for c in named if not (c.flags and c.values == frozenset("01"))] or named
         if len(named) == 1 and "age" in words_of(named[0].name):
             # The age of a patient is seldom the time that was studied.
             named += [c for c in self._numeric(None) if c.name and not (_is_coded(c) or c.serial)]
