@@ -101,20 +101,21 @@ class Data:
     @cached_property
     def failures(self) -> int:
         """Units known to have failed, at an exact time or not."""
-        return int(self.count @ (self.upper < np.inf))
+        return int(np.einsum("i,i", self.count, self.upper < np.inf))
 
     @cached_property
     def censoring(self) -> tuple[str, ...]:
         """Which of "right", "left", "interval" and "entry" occur. Empty for a complete sample."""
-        inexact = (self.lower != self.upper) & (self.count > 0)
+        present = self.count > 0
+        inexact = (self.lower != self.upper) & present
         right, left = self.upper == np.inf, self.lower == -np.inf
         kinds = {
             "right": inexact & right,
             "left": inexact & left,
-            "interval": inexact & ~right & ~left,
-            "entry": (self.entry > -np.inf) & (self.count > 0),
+            "interval": inexact & ~(right | left),
+            "entry": (self.entry > -np.inf) & present,
         }
-        return tuple(kind for kind, rows in kinds.items() if rows.any())
+        return tuple(kind for kind, rows in kinds.items() if np.count_nonzero(rows))
 
 
 def _refuse(form: str, **given: object) -> None:
@@ -131,7 +132,10 @@ def _times(time: ArrayLike, event: ArrayLike | None) -> tuple[Array, Array]:
     failed = _column(event, "event", lower.size)
     remedy = "use 1 for a failure and 0 for a unit that was still working."
     reject((failed != 0) & (failed != 1), failed, ("data", "event"), remedy)
-    return lower, np.where(failed == 1, lower, np.inf)
+    # Minus infinity for a failure, and infinity otherwise: much quicker than a choice for each row.
+    failed -= 0.5
+    failed *= -np.inf
+    return lower, np.maximum(lower, failed, out=failed)
 
 
 def _intervals(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Array, Array]:
@@ -152,7 +156,9 @@ def _intervals(lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Array,
 
 def _column(values: ArrayLike, name: str, rows: int | None = None) -> Array:
     loc = ("data", name)
-    column = read_floats(values, loc).copy()
+    column = read_floats(values, loc)
+    if column is values or not column.flags.owndata or not isinstance(values, list | np.ndarray):
+        column = column.copy()
     if column.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers, one for each row.", loc)
     if np.ma.isMaskedArray(values):

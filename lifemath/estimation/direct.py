@@ -15,11 +15,11 @@ from lifemath.estimation.wald import constrain
 
 _BUDGET = 30
 # In one step, a positive coordinate may change by this share of itself, downward and upward.
-_MOST_FALL, _MOST_RISE = 0.7, 3.0
-_LONGEST_SHIFT = 4.0
+MOST_FALL, MOST_RISE = 0.7, 3.0
+LONGEST_SHIFT = 4.0
 # A standard error beyond this, on a log scale, leaves doubt that the optimum is a real one.
 _FIRM_ERROR = 7.0
-_LOG_FLOAT_RANGE = 650.0
+LOG_FLOAT_RANGE = 650.0
 
 
 def solve_power(likelihood: Likelihood, family: Family, fixed: Mapping[str, float]) -> Fits:
@@ -32,7 +32,7 @@ def solve_power(likelihood: Likelihood, family: Family, fixed: Mapping[str, floa
     value, log_power = np.concatenate(found, axis=1)[..., 0]
     params[:, [name not in fixed for name in family.names]] = np.exp(log_power)[:, None]
     errors = np.zeros_like(value) + sample.failures**-0.5
-    settled = np.isfinite(value) & (np.abs(log_power) < _LOG_FLOAT_RANGE)
+    settled = np.isfinite(value) & (np.abs(log_power) < LOG_FLOAT_RANGE)
     return Fits(_kinds(settled), params, value, errors[:, None, None])
 
 
@@ -64,7 +64,7 @@ def solve_plane(plane: Plane, start: Mapping[str, float] | None, precision: floa
         params[:, column] = constrain(parameter, free)
         factor[:, column, 0], factor[:, column, 1] = by_a / root, (by_a * lean + by_b) / rest
         if parameter.lower == 0:
-            settled &= np.abs(free) < _LOG_FLOAT_RANGE
+            settled &= np.abs(free) < LOG_FLOAT_RANGE
     if not family.unimodal:
         size = point if plane.b_is_positive else point * (1.0, 0.0) + (0.0, 1.0)
         errors = np.hypot(np.hypot(1.0 / root, lean / rest) / size[:, 0], 1.0 / (rest * size[:, 1]))
@@ -114,9 +114,9 @@ def _newton_step(here: Array, point: Array, b_is_positive: bool) -> tuple[Array,
     step[:, 0] = (ab * slope_b - bb * slope_a) / determinant
     step[:, 1] = (ab * slope_a - aa * slope_b) / determinant
     change = step / point
-    excess = np.maximum(change / _MOST_RISE, change / -_MOST_FALL)
+    excess = np.maximum(change / MOST_RISE, change / -MOST_FALL)
     if not b_is_positive:
         change[:, 1] = step[:, 1]
-        excess[:, 1] = np.abs(step[:, 1]) / _LONGEST_SHIFT
+        excess[:, 1] = np.abs(step[:, 1]) / LONGEST_SHIFT
     step /= np.maximum(excess.max(axis=1, keepdims=True), 1.0)
     return step, np.where(bowl, np.abs(change).max(axis=1), np.inf)

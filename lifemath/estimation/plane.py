@@ -27,8 +27,11 @@ _DERIVATIVE = np.array([0, 1, 1, 2, 2, 2])
 _FACTOR = {3: np.array([0, 1, 0, 2, 1, 0]), 6: np.array([0, 1, 3, 2, 4, 5])}
 _FIRST, _SECOND = np.array([A, A, B]), np.array([A, B, B])
 
+# A start keeps every variate below this, since Newton descends an exponential slowly.
+HIGHEST_START = 5.0
+
 # A parameter on its unconstrained scale, and its slopes in a and b.
-Reading = tuple[Array, Real, Real]
+Reading = tuple[Real, Real, Real]
 
 
 @dataclass(frozen=True)
@@ -157,11 +160,20 @@ def _sum(jet: Jet, basis: Array) -> Array:
     return sums
 
 
+def read_straight(parameter: Parameter, a: Real, b: Real, centre: Real, spread: Real) -> Reading:
+    """For v = a (t - centre) / spread + b."""
+    if parameter.role is Role.SHARPNESS:
+        return np.log(a / spread), 1.0 / a, 0.0
+    if parameter.role is Role.SPREAD:
+        return np.log(spread / a), -1.0 / a, 0.0
+    if isinstance(parameter.unit, str):
+        return a * centre / spread - b, centre / spread, -1.0
+    scale = spread / a
+    return centre - b * scale, b * scale / a, -scale
+
+
 class _Straight(Plane):
     """v = a t + b, where t is the time, or its log, standardised."""
-
-    # The start keeps every variate below this, since Newton descends an exponential slowly.
-    _HIGHEST_START = 5.0
 
     def __init__(self, form: Form, sample: Sample) -> None:
         super().__init__(form, sample)
@@ -174,7 +186,7 @@ class _Straight(Plane):
         axes = [t - self._centre[:, None] for t in axes]
         spread = np.sqrt(np.vecdot(axes[0] * axes[0], sample.exact.count) / self.failures)
         highest = np.maximum(axes[0][:, -1], axes[-1][:, -1])
-        self._spread = np.maximum(spread, highest / self._HIGHEST_START)
+        self._spread = np.maximum(spread, highest / HIGHEST_START)
         self._constant = -self.failures * np.log(self._spread) - (sums[0] if logged else 0.0)
         for t, group in zip(axes, groups, strict=True):
             self._add_piece(t / self._spread[:, None], None, group)
@@ -195,15 +207,7 @@ class _Straight(Plane):
         return point
 
     def read(self, parameter: Parameter, a: Array, b: Array) -> Reading:
-        spread = self._spread
-        if parameter.role is Role.SHARPNESS:
-            return np.log(a / spread), 1.0 / a, 0.0
-        if parameter.role is Role.SPREAD:
-            return np.log(spread / a), -1.0 / a, 0.0
-        if isinstance(parameter.unit, str):
-            return a * self._centre / spread - b, self._centre / spread, -1.0
-        scale = spread / a
-        return self._centre - b * scale, b * scale / a, -scale
+        return read_straight(parameter, a, b, self._centre, self._spread)
 
     def _add_slopes(self, total: Array, point: Array, rows: Indices) -> None:
         a, failures = point[:, 0], pick(self.failures, rows)

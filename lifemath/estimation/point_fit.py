@@ -9,10 +9,11 @@ from lifemath.data.observations import Data
 from lifemath.estimation import messages, wald
 from lifemath.estimation.goodness import nominal_goodness
 from lifemath.estimation.likelihood import Likelihood
+from lifemath.estimation.location_scale import solve_location_scale
 from lifemath.estimation.peaks import find_bump
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import Criteria, FitResult
-from lifemath.estimation.sample import ONLY_ROW
+from lifemath.estimation.sample import ONLY_ROW, Sample
 from lifemath.estimation.solution import Solution, solve
 from lifemath.estimation.uncertainty import Uncertainty
 from lifemath.estimation.verdict import Kind
@@ -24,13 +25,11 @@ _ENOUGH_FOR_A_BUMP = 3
 def fit_point(
     problem: Problem, data: Data, level: float, starts: Sequence[Mapping[str, float]] = ()
 ) -> FitResult:
-    sample = problem.sample(data)
-    criterion = problem.criterion(sample)
-    best = solve(problem, criterion, starts)
+    best, objective, sample = _solve(problem, data, starts)
     status, message, warnings = _judgement(problem, best)
-    objective = criterion.objective(best.value)
     loglik, goodness, spike = -objective, None, best.kind is Kind.SPIKE
     if not data.censoring or problem.method != "mle":
+        sample = sample or problem.sample(data)
         chain = problem.chain(np.array([list(best.params.values())]))
         if problem.method != "mle":
             likelihood = Likelihood(sample)
@@ -39,7 +38,7 @@ def fit_point(
             goodness = nominal_goodness(chain, sample)
     if loglik == -math.inf:
         warnings.append(messages.OUTSIDE_SUPPORT)
-    if len(problem.free) >= _ENOUGH_FOR_A_BUMP and not spike:
+    if sample and len(problem.free) >= _ENOUGH_FOR_A_BUMP and not spike:
         bump = find_bump(problem.chain(np.array([list(best.params.values())])), sample)
         warnings += [] if bump is None else [messages.explain_bump(bump.tolist())]
     spread = Uncertainty()
@@ -68,6 +67,18 @@ def fit_point(
         seed=None,
         warnings=warnings,
     )
+
+
+def _solve(
+    problem: Problem, data: Data, starts: Sequence[Mapping[str, float]]
+) -> tuple[Solution, float, Sample | None]:
+    """The best point and its objective, with the sample if that had to be laid out."""
+    plain = problem.method == "mle" and not problem.fixed
+    if plain and (found := solve_location_scale(problem.family, data)):
+        return Solution(Kind.CONVERGED, *found, drift=np.zeros(2)), found.value, None
+    criterion = problem.criterion(problem.sample(data))
+    best = solve(problem, criterion, starts)
+    return best, criterion.objective(best.value), criterion.sample
 
 
 def _judgement(problem: Problem, best: Solution) -> tuple[str, str, list[str]]:

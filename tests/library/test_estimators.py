@@ -12,6 +12,7 @@ from scipy import optimize, stats
 import lifemath
 from lifemath import Data, InputError, fit
 from lifemath.data.examples import example
+from lifemath.estimation.location_scale import solve_location_scale
 from lifemath.estimation.plane import find_form
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.sample import ONLY_ROW
@@ -219,3 +220,22 @@ def test_what_a_method_cannot_use_is_refused(name, data, options, loc, words):
         fit(name, data, **options)
     assert caught.value.loc == loc
     assert words in caught.value.message
+
+
+@pytest.mark.parametrize("size", [12, 20_000])
+@pytest.mark.parametrize(
+    "name", ["weibull", "lognormal", "loglogistic", "gumbel_min", "normal", "logistic"]
+)
+def test_the_scalar_solver_agrees_with_the_general_search(name, size):
+    generator = np.random.default_rng(size)
+    time, watch = 50 * generator.weibull(1.5, (2, size))
+    data = Data(np.minimum(time, watch), time < watch, generator.integers(0, 4, size))
+    problem = Problem(name)
+    with np.errstate(all="ignore"):
+        surface = problem.surface(problem.criterion(problem.sample(data)))
+        searched = problem.read(surface, search(surface, ONLY_ROW))
+    found = solve_location_scale(problem.family, data)
+    assert list(found.params.values()) == pytest.approx(searched.params[0], rel=1e-6)
+    assert found.value == pytest.approx(searched.value[0], rel=1e-10)
+    covariance = searched.factor[0] @ searched.factor[0].T
+    assert found.factor @ found.factor.T == pytest.approx(covariance, rel=1e-4)
