@@ -21,6 +21,8 @@ _THREAD_LIMITS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+# Enough for a request to interrupt a busy worker, but not for other programs to starve it.
+_NICENESS = 5
 
 
 class TaskError(Exception):
@@ -37,6 +39,8 @@ def serve(connection: Connection) -> None:
         warnings.simplefilter("ignore")
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _warm_up()
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
     with suppress(EOFError, OSError):
         connection.send_bytes(b"")
         while True:

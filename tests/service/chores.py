@@ -46,6 +46,10 @@ def getenv(name):
     return os.environ[name]
 
 
+def nice(increment):
+    return os.nice(int(increment))
+
+
 class Chores(BaseModel):
     """The request and its own plan: (function name, argument) pairs."""
 

@@ -1,6 +1,7 @@
 """The scheduler and the store, on real worker processes."""
 
 import json
+import os
 import sqlite3
 import time
 from contextlib import closing, contextmanager
@@ -78,9 +79,9 @@ def test_results_keep_the_order_of_their_tasks(scheduler, store):
     assert outcome(store, job) == ("succeeded", ["0.2", *map(str, range(100))])
 
 
-def test_workers_use_one_blas_thread(scheduler, store):
-    job = submit(scheduler, ("getenv", "OPENBLAS_NUM_THREADS"))
-    assert outcome(store, job) == ("succeeded", ["1"])
+def test_workers_use_one_blas_thread_and_give_way_to_the_service(scheduler, store):
+    job = submit(scheduler, ("getenv", "OPENBLAS_NUM_THREADS"), ("nice", 0))
+    assert outcome(store, job) == ("succeeded", ["1", min(19, os.nice(0) + 5)])
 
 
 def test_a_short_job_overtakes_a_long_one_that_reports_progress(scheduler, store):
