@@ -12,6 +12,7 @@ SECTIONS = (
     "moments",
     "search",
     "fits",
+    "sizes",
     "comparisons",
     "studies",
     "summaries",

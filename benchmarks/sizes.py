@@ -1,0 +1,44 @@
+"""The time and peak memory of one fit as its sample grows, with about 30% censored."""
+
+import time
+import tracemalloc
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+
+import lifemath
+
+_SIZES = (100, 1_000, 10_000, 100_000, 1_000_000)
+_MODELS = (
+    ("weibull", {"shape": 1.5, "scale": 1000}),
+    ("gamma", {"shape": 2, "scale": 500}),
+    ("tiitlifw", {"alpha": 2, "theta": 3, "lambda": 1.1}),
+)
+_ROUNDS = 5
+
+
+def run() -> Iterator[str]:
+    yield f"| n | {' | '.join(f'`{name}`' for name, _ in _MODELS)} |"
+    for size in _SIZES:
+        costs = (_cost(lifemath.distribution(*model), size) for model in _MODELS)
+        yield f"| {size:,} | {' | '.join(costs)} |"
+
+
+def _cost(model: lifemath.Distribution, size: int) -> str:
+    seconds, peak = [], 0
+    for seed in range(_ROUNDS + 1):
+        life = model.sample(size, seed=seed)
+        watch = model.quantile(np.random.default_rng(seed + 100).uniform(0.4, 1, size))
+        observed = np.minimum(life, watch), life <= watch
+        # Tracing slows a fit, so the round that warms up is the one that is traced.
+        if not seed:
+            tracemalloc.start()
+        began = time.perf_counter()
+        result = lifemath.fit(model.name, lifemath.Data(*observed))
+        seconds.append(time.perf_counter() - began)
+        peak = peak or tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        if size > _SIZES[0] and result.status != "converged":
+            raise AssertionError(f"{model.name} at n = {size}: {result.message}")
+    return f"{1e3 * median(seconds[1:]):,.1f} ms, {peak / 1e6:.1f} MB"
