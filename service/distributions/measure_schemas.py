@@ -100,8 +100,8 @@ class Lorenz(BaseModel):
 
 class OrderStatistic(BaseModel):
     x: list[ExtendedFloat]
-    pdf: list[ExtendedFloat]
-    cdf: list[float]
+    pdf: list[ExtendedFloat | None]
+    cdf: list[float | None]
     orders: list[float]
     moments: list[ExtendedFloat | None] = Field(description="A raw moment for each order.")
     warnings: list[str]

@@ -29,8 +29,8 @@ class LimitLaw(BaseModel):
 class Shape(BaseModel):
     """What is undefined is null."""
 
-    median: ExtendedFloat
-    quartiles: list[ExtendedFloat] = Field(description="Q(1/4), Q(1/2) and Q(3/4).")
+    median: ExtendedFloat | None
+    quartiles: list[ExtendedFloat | None] = Field(description="Q(1/4), Q(1/2) and Q(3/4).")
     modes: list[ExtendedFloat] = Field(description="Every peak. A flat density has none.")
     galton_skewness: float | None
     moors_kurtosis: ExtendedFloat | None

@@ -40,7 +40,7 @@ class PredictionRequest(RequestBody):
 class Band(BaseModel):
     """The ends are null if the fit has no standard errors."""
 
-    values: list[ExtendedFloat]
+    values: list[ExtendedFloat | None]
     lower: list[ExtendedFloat | None] | None
     upper: list[ExtendedFloat | None] | None
 

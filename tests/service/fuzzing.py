@@ -36,6 +36,8 @@ class Steering:
         path, fields = case.operation.path, case.body if isinstance(case.body, dict) else {}
         if "{id}" in path:
             case.path_parameters["id"] = self._id(path, case.method, draw)
+            if path.endswith("/predictions"):
+                fields |= {"x": draw(_POINTS), "p": [], "given_age": draw(st.none() | _MAGNITUDES)}
         elif path.startswith("/v1/distributions/"):
             name, params = self._model(draw).values()
             case.path_parameters["name"] = name
@@ -50,7 +52,12 @@ class Steering:
             case.query = {"distribution": draw(self._names)} if "fits" in path else {}
         elif path == "/v1/datasets" and case.method == "POST":
             case.body = draw(_samples())
-        elif path == "/v1/copula-fits":
+        else:
+            self._steer_job(path, fields, draw)
+        self._steer_fields(fields, draw)
+
+    def _steer_job(self, path, fields, draw):
+        if path == "/v1/copula-fits":
             times = draw(_TIMES)
             fields["points"] = list(
                 map(list, zip(times, draw(st.permutations(times)), strict=True))
@@ -70,7 +77,6 @@ class Steering:
         elif path == "/v1/comparisons":
             fields["distributions"] = draw(st.lists(self._names, min_size=1, max_size=3))
             fields["generators"] = []
-        self._steer_fields(fields, draw)
 
     def _steer_fields(self, fields, draw):
         for name, value in fields.items():

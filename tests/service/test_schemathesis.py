@@ -113,3 +113,9 @@ def test_draws_that_cannot_be_computed_are_refused(client):
     body = {"params": params, "n": 4, "seed": 1}
     refusal = problem(client.post("/v1/distributions/mcdonald:gompertz/sample", json=body), 422)
     assert "too extreme" in refusal["detail"]
+
+
+def test_a_shape_beyond_floating_point_keeps_to_the_schema(client):
+    body = {"params": {"alpha": 6e16, "beta": 1e-323}}
+    operation = SCHEMA["/v1/distributions/{name}/shape"]["post"]
+    call(client, operation.Case(path_parameters={"name": "power_lindley"}, body=body))
