@@ -26,19 +26,18 @@ def run() -> Iterator[str]:
 
 
 def _cost(model: lifemath.Distribution, size: int) -> str:
-    seconds, peak = [], 0
+    seconds = []
     for seed in range(_ROUNDS + 1):
         life = model.sample(size, seed=seed)
         watch = model.quantile(np.random.default_rng(seed + 100).uniform(0.4, 1, size))
         observed = np.minimum(life, watch), life <= watch
-        # Tracing slows a fit, so the round that warms up is the one that is traced.
-        if not seed:
-            tracemalloc.start()
         began = time.perf_counter()
         result = lifemath.fit(model.name, lifemath.Data(*observed))
         seconds.append(time.perf_counter() - began)
-        peak = peak or tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
         if size > _SIZES[0] and result.status != "converged":
             raise AssertionError(f"{model.name} at n = {size}: {result.message}")
-    return f"{1e3 * median(seconds[1:]):,.1f} ms, {peak / 1e6:.1f} MB"
+    tracemalloc.start()
+    lifemath.fit(model.name, lifemath.Data(*observed))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{1e3 * median(seconds[1:]):,.1f} ms, {peak / 1e6:,.2f} MB"

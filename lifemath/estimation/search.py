@@ -17,6 +17,9 @@ from lifemath.estimation.surface import Surface
 from lifemath.estimation.verdict import Kind, is_spike, judge, looks_stationary, polish
 
 _THINNED_WIDTH = 300
+_COSTLY_WIDTH = 5000
+# A polish cannot make up this much, and this much more for each failure.
+_REACH, _REACH_EACH = 50.0, 1e-3
 _ROUGH_TOLERANCE = 1e-5
 _ROUNDS = (5, 5, 4, 4, 12, 20, 30)
 # A row goes on while this many more rounds at its present pace would bring it to the lead.
@@ -69,6 +72,8 @@ def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optim
     walkers = _survey(rough, rows, hints)
     if rough.criterion is not surface.criterion:
         walkers.value = surface(walkers.point[:, None], walkers.rows)[:, 0]
+        if surface.criterion.width > _COSTLY_WIDTH:
+            walkers = _within_reach(rough, walkers)
     walkers.wake()
     polish(surface, walkers)
     verdicts = judge(surface, walkers)
@@ -80,6 +85,13 @@ def search(surface: Surface, rows: Indices, hints: Array | None = None) -> Optim
         last = verdicts.kind == Kind.BOUNDARY
     order = np.lexsort((score, last, score == np.inf, walkers.rows))
     return Optima(walkers, verdicts.kind, verdicts.drift)[order]
+
+
+def _within_reach(rough: Surface, walkers: Walkers) -> Walkers:
+    """On a large sample, a distant rival would cost most of the fit to polish."""
+    leader = np.full(walkers.rows.max() + 1, np.inf)
+    np.minimum.at(leader, walkers.rows, np.where(is_spike(rough, walkers), np.inf, walkers.value))
+    return walkers[walkers.value <= leader[walkers.rows] + _REACH + _REACH_EACH * rough.floor]
 
 
 def _survey(surface: Surface, rows: Indices, hints: Array | None = None) -> Walkers:
