@@ -20,6 +20,8 @@ _SATURATED = 40.0
 _LOG_SATURATED = float(np.log(_SATURATED))
 # From this many points on, looking at their range costs less than clamping them.
 _MANY = 2000
+# So it does up to this many, when Python does the looking.
+_FEW = 24
 
 
 def log1mexp(x: Real) -> Array:
@@ -53,6 +55,9 @@ def logit(p: Real) -> Array:
 
 
 def _needs_no_clamps(values: Array, upper: float) -> bool:
+    if 0 < values.size <= _FEW:
+        few = values.ravel().tolist()
+        return bool(min(few) > -_SATURATED and max(few) < upper)
     return values.size >= _MANY and values.min() > -_SATURATED and values.max() < upper
 
 

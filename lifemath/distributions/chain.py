@@ -125,7 +125,7 @@ def _follow(steps: Iterable[Step], v: Array) -> tuple[Array, list[Callable[[], R
     for step, stretch in steps:
         if excess is not None and stretch not in (_LINEAR, _LOG, _ROOT):
             v, excess = _restore(v, excess, slopes), None
-        if stretch is _EXP and (v > _CAP).any():
+        if stretch is _EXP and np.count_nonzero(v > _CAP):
             v, excess = np.minimum(v, _CAP), np.maximum(v - _CAP, 0.0)
         elif stretch is _SQUARE and (v > _ROOT_CAP).any():
             half = np.log(np.maximum(v / _ROOT_CAP, 1.0))

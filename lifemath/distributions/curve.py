@@ -55,7 +55,7 @@ class Curve:
         return self.chain.variate(Times(self._clipped(x)))[0]
 
     def _clipped(self, x: Array) -> Array:
-        inside: Array = np.clip(x, *self.support)
+        inside: Array = x.clip(*self.support)
         # Adding 0 turns -0 into 0, whose reciprocal has the right sign.
         inside += 0.0
         return inside

@@ -38,6 +38,8 @@ def chunks(replicates: int, width: int, effort: int = 1) -> Iterator[Chunk]:
     """Even parts, for samples of `width` whose fits each cost `effort` times the cheapest."""
     most = max(1, min(_CHUNK_OBSERVATIONS // width, _CHUNK_REPLICATES) // effort)
     parts = -(-replicates // most)
+    if 2 * replicates * width * effort > _CHUNK_OBSERVATIONS:
+        parts = min(parts + parts % 2, replicates)  # so that two workers finish together
     for part in range(parts):
         first = part * replicates // parts
         yield Chunk(first, (part + 1) * replicates // parts - first)
