@@ -53,6 +53,7 @@ def solve_plane(plane: Plane, start: Mapping[str, float] | None, precision: floa
     count = len(family.parameters)
     params, factor = np.empty((len(point), count)), np.zeros((len(point), count, count))
     for column, parameter in enumerate(family.parameters):
+        free: Real
         by_a: Real
         by_b: Real
         if parameter.name == family.sf_power:

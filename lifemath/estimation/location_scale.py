@@ -102,7 +102,7 @@ def solve_location_scale(family: Family, data: Data) -> Estimate | None:
     params, factor = {}, []
     for parameter in family.parameters:
         free, by_a, by_b = read_straight(parameter, a, b, line.centre, line.spread)
-        if parameter.lower == 0 and abs(free) > LOG_FLOAT_RANGE:
+        if parameter.lower == 0 and abs(float(free)) > LOG_FLOAT_RANGE:
             return None
         params[parameter.name] = float(constrain(parameter, free))
         factor.append((by_a / root, (by_b - by_a * ab / aa) / rest))

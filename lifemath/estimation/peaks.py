@@ -58,7 +58,7 @@ def find_bump(chain: Chain, sample: Sample) -> Array | None:
         few = 0 < time[held].size <= _BUMP_TIMES and count[held].sum() < _BUMP_SHARE * count.sum()
         floors = [height[end] for end in (first, last) if end in valleys]
         if few and floors and height[first : last + 1].max() > max(floors) + _BUMP_HEIGHT:
-            return time[held]
+            return np.asarray(time[held])
     return None
 
 

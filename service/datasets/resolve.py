@@ -18,7 +18,10 @@ async def resolve(request: Request, sample: Sample) -> Sample:
         if found is None:
             raise invalid(("body", "data", "dataset"), NO_SUCH_DATASET)
         summary, fields = found
-        labels: Document = {"title": sample.title or summary["title"], "unit": sample.unit or summary["unit"]}
+        labels: Document = {
+            "title": sample.title or summary["title"],
+            "unit": sample.unit or summary["unit"],
+        }
         sample = Sample.model_construct(**fields | labels)
     for name, column in sample.columns().items():
         check_points(request, len(column), "data", name)

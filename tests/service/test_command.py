@@ -1,14 +1,11 @@
 import os
 import re
-import shlex
 import subprocess
 import sys
 
 import pytest
 
-from tests.service.support import ROOT, answer
-
-README = (ROOT / "README.md").read_text()
+from tests.service.support import ROOT
 
 
 def python(*arguments, **environment):
@@ -39,18 +36,3 @@ def test_a_bad_setting_is_named(name, value):
     assert run.returncode == 2
     assert name in run.stderr
     assert "Traceback" not in run.stderr
-
-
-def test_the_readmes_curl_commands(client):
-    commands = re.findall(r"^curl .*", README.replace("\\\n", ""), re.MULTILINE)
-    assert commands
-    for command in commands:
-        _, _, url, _, body = shlex.split(command)
-        document = answer(client.post(url.removeprefix("localhost:8000"), content=body))
-        assert document.get("values") or document["result"]["status"] == "converged"
-
-
-def test_the_readmes_python():
-    (code,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
-    run = python("-W", "error", "-c", code)
-    assert "converged" in run.stdout, run.stderr

@@ -44,6 +44,8 @@ def test_the_shell_commands_run(page, client, tmp_path):
     assert set(re.findall(r'"state":"(\w+)"', done.stdout)) <= {"succeeded"}
     if page.stem == "README":
         assert '"loglik":-411.657' in done.stdout
+        assert done.stdout.count('"result":{"distribution"') == 2
+        assert done.stdout.count('{"values":[') == 2
         assert "Weibull" in (tmp_path / "fit.html").read_text()
 
 
