@@ -15,7 +15,7 @@ from lifemath.arrays import Array, Real
 from lifemath.distributions.axes import Axis, Times
 from lifemath.distributions.growth import BOUNDED, Ends, Stretch
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law, Scale, no_slope
-from lifemath.distributions.links import Convert, Link, Multiply, Shift
+from lifemath.distributions.links import Link, Multiply, Shift, conversion
 from lifemath.logspace import Mapped
 
 # A variate beyond this is not exponentiated: see `_follow`.
@@ -30,7 +30,8 @@ _INVERSE = {_EXP: _LOG, _LOG: _EXP, _SQUARE: _ROOT, _ROOT: _SQUARE}
 Step = tuple[Callable[[Array], Mapped], Stretch]
 
 
-@dataclass(frozen=True, eq=False)
+# Never changed once built. Freezing would double the cost of building one.
+@dataclass(eq=False, slots=True)
 class Chain:
     """`defective` says that some units may never fail."""
 
@@ -49,7 +50,7 @@ class Chain:
         if scale is CLOGLOG and self.law.stretch is not _LINEAR:
             # In two links, so that `_follow` sees the log odds between them.
             return self.on(ODDS).on(scale)
-        return Chain(self.axis, scale, (*self.links, Convert(self.law, scale)), self.defective)
+        return Chain(self.axis, scale, (*self.links, conversion(self.law, scale)), self.defective)
 
     def read_as(self, law: Law) -> "Chain":
         """The distribution in which the same variate follows `law`."""
@@ -70,6 +71,8 @@ class Chain:
     def variate(self, times: Times) -> Mapped:
         """z at `times`, and the log of dz/dx."""
         v, first = self.axis.forward(times)
+        if not self.links:
+            return v, first
         z, slopes = self.wind(v)
         return z, lambda: sum((log_slope() for log_slope in slopes), first())
 
@@ -93,7 +96,7 @@ class Chain:
 
     def wind(self, v: Array) -> tuple[Array, list[Callable[[], Real]]]:
         """z at the axis's variate v, and the log of each link's slope."""
-        return _follow(((link.forward, link.stretch) for link in self.links), v)
+        return _follow([(link.forward, link.stretch) for link in self.links], v)
 
     def unwind(self, z: Array) -> Array:
         """The axis's variate at z."""

@@ -55,7 +55,8 @@ class Curve:
         return self.chain.variate(Times(self._clipped(x)))[0]
 
     def _clipped(self, x: Array) -> Array:
-        inside: Array = x.clip(*self.support)
+        lower, upper = self.support
+        inside: Array = np.maximum(x, lower) if upper == math.inf else x.clip(lower, upper)
         # Adding 0 turns -0 into 0, whose reciprocal has the right sign.
         inside += 0.0
         return inside

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Link(ABC):
         return Stretch.OTHER
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Shift(Link):
     """`power` is the exponent that the shift puts on F or S, where it was given as one."""
 
@@ -87,7 +88,7 @@ class Convert(Link):
     def growth(self, variate: Ends) -> Ends:
         return self.target.variate(self.source.tails(variate))
 
-    @property
+    @cached_property
     def stretch(self) -> Stretch:
         if self.target.stretch is Stretch.LINEAR:
             return self.source.stretch
@@ -108,6 +109,16 @@ class Mirrored(Link):
 
     def growth(self, variate: Ends) -> Ends:
         return self.link.growth(variate[::-1])[::-1]
+
+
+_SCALES = (ODDS, CLOGLOG, LOGLOG)
+_BETWEEN_SCALES: dict[tuple[Law, Scale], Convert] = {
+    (source, target): Convert(source, target) for source in _SCALES for target in _SCALES
+}
+
+
+def conversion(source: Law, target: Scale) -> Convert:
+    return _BETWEEN_SCALES.get((source, target)) or Convert(source, target)
 
 
 def convert(source: Law, target: Scale, z: Array) -> Mapped:

@@ -43,7 +43,7 @@ class Readings:
 Reader = Callable[[Times, float], Readings]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Nudge(Shift):
     """An error such as rounding makes: relative far out, and absolute near 0."""
 
