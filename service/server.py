@@ -1,8 +1,10 @@
 """Serves the application with uvicorn."""
 
+import ctypes
 import ipaddress
 import logging
 import os
+import platform
 import signal
 import socket
 import sys
@@ -22,6 +24,8 @@ _GRACE_SECONDS = 5
 _IDLE_SECONDS = 75
 # A database that hangs must not keep the process alive. The jobs' leases run out instead.
 _LONGEST_STOP_SECONDS = 20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_LARGE_BUFFER_BYTES = 4_000_000
 
 
 class _Server(uvicorn.Server):
@@ -35,6 +39,7 @@ class _Server(uvicorn.Server):
 
 
 def run_server(settings: Settings, host: str, port: int) -> None:
+    _return_large_buffers()
     with json_logs(settings.log_level), suppress(KeyboardInterrupt):
         if not settings.api_keys and not is_loopback(host):
             logger.warning(
@@ -60,6 +65,14 @@ def run_server(settings: Settings, host: str, port: int) -> None:
         server.run()
         if not server.started:
             sys.exit(1)
+
+
+def _return_large_buffers() -> None:
+    """Left alone, glibc keeps up to 64 MB of freed request bodies for every thread."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_MMAP_THRESHOLD, _LARGE_BUFFER_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, 2 * _LARGE_BUFFER_BYTES)
 
 
 def is_loopback(host: str) -> bool:
