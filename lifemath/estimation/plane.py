@@ -22,9 +22,6 @@ from lifemath.estimation.sample import Group, Sample, pick
 
 # A function of (a, b): its value, its two slopes, and the Hessian's entries aa, ab and bb.
 VALUE, A, B, AA, AB, BB = range(6)
-_DERIVATIVE = np.array([0, 1, 1, 2, 2, 2])
-# Which of a piece's basis each of those is a sum over, by the size of the basis.
-_FACTOR = {3: np.array([0, 1, 0, 2, 1, 0]), 6: np.array([0, 1, 3, 2, 4, 5])}
 _FIRST, _SECOND = np.array([A, A, B]), np.array([A, B, B])
 
 # A start keeps every variate below this, since Newton descends an exponential slowly.
@@ -61,7 +58,7 @@ def find_form(name: str) -> Form | None:
 class _Piece(NamedTuple):
     """f and g at some times of one kind. g is None where it is 1.
 
-    `basis` is their counts times 1, f and ff, and then times g, fg and gg if there is a g.
+    `basis` is their counts times ff, fg, gg, f, g and 1. Where g is 1 it is times ff, f and 1.
     """
 
     f: Array
@@ -102,12 +99,12 @@ class Plane(ABC):
         for start in range(0, group.width, BLOCK):
             part = np.s_[:, start : start + BLOCK]
             basis = np.empty((self.sample.replicates, 3 if g is None else 6, f[part].shape[1]))
-            basis[:, 0] = group.count[part]
-            np.multiply(basis[:, 0], f[part], out=basis[:, 1])
-            np.multiply(basis[:, 1], f[part], out=basis[:, 2])
+            basis[:, -1] = group.count[part]
+            by_f = np.multiply(basis[:, -1], f[part], out=basis[:, 1 if g is None else 3])
+            np.multiply(by_f, f[part], out=basis[:, 0])
             if g is not None:
-                np.multiply(basis[:, :2], g[part][:, None], out=basis[:, 3:5])
-                np.multiply(basis[:, 3], g[part], out=basis[:, 5])
+                np.multiply(basis[:, -1], g[part], out=basis[:, 4])
+                np.multiply(basis[:, 3:5], g[part][:, None], out=basis[:, 1:3])
             exact = group is self.sample.exact
             self._pieces.append(_Piece(f[part], None if g is None else g[part], basis, exact))
 
@@ -154,9 +151,16 @@ def _rows(values: Array, rows: Indices) -> Array:
 
 
 def _sum(jet: Jet, basis: Array) -> Array:
-    terms = np.empty((len(jet[0]), 3, basis.shape[2]))
-    terms[:, 0], terms[:, 1], terms[:, 2] = jet
-    sums: Array = (terms @ basis.transpose(0, 2, 1))[:, _DERIVATIVE, _FACTOR[basis.shape[1]]]
+    value, slope, bend = jet
+    sums = np.empty((len(value), 6))
+    np.vecdot(basis[:, -1], value, out=sums[:, VALUE])
+    np.vecdot(
+        basis[:, 1:] if basis.shape[1] == 3 else basis[:, 3:5], slope[:, None], out=sums[:, A:AA]
+    )
+    if isinstance(bend, float):
+        sums[:, AA:] = bend * basis[:, :3].sum(axis=2)
+    else:
+        np.vecdot(basis[:, :3], bend[:, None], out=sums[:, AA:])
     return sums
 
 
