@@ -12,13 +12,9 @@ from lifemath.measures.divergence import Convergence, convergence
 from lifemath.quadrature import expect
 from tests.library import exact
 from tests.library.models import WIDE, build, draw_models, reference_rows
+from tests.library.tolerance import near
 
 INF = math.inf
-
-
-def near(expected, rel=1e-12):
-    expected = [float(e) for e in expected] if isinstance(expected, list) else float(expected)
-    return pytest.approx(expected, rel=rel, abs=1e-307)
 
 
 @pytest.mark.parametrize(

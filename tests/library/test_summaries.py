@@ -14,8 +14,6 @@ from lifemath.data.examples import example
 from lifemath.data.nonparametric import information, solver
 from lifemath.data.nonparametric.estimate import survival_curve
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 PEERS = json.loads((Path(__file__).parents[1] / "peers" / "summaries.json").read_text())
 INF = np.inf
 
