@@ -8,6 +8,8 @@ from service.files.findings import FileError
 from service.files.options import ReadOptions
 from service.files.reader import read_file
 
+PUMPS_CSV = b"Id;Time to failure (h);Status;Batch\n7;120;F;A\n9;1.530,5;S;A\n3;87;F;B\n4;410;F;B\n"
+
 
 def read(content, **options):
     content = content.encode() if isinstance(content, str) else content

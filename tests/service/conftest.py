@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.service.support")
+pytest.register_assert_rewrite("tests.service.support", "tests.service.jobs")
 
 from tests.service.support import serving  # noqa: E402
 

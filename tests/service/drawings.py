@@ -3,7 +3,7 @@
 import re
 from xml.etree import ElementTree as ET
 
-from tests.service.support import answer
+from tests.service.jobs import finished
 
 TITLE = (
     r'</title><script>alert(1)</script> $\bad{x}$ & "50%" =1+1 [a](http://b) 泵' + "\x00\r\nX: y"
@@ -15,11 +15,8 @@ CENSORED = {
 }
 
 
-def finished(client, kind, **body):
-    """The path of a job that has succeeded."""
-    job = answer(client.post(f"/v1/{kind}?wait=60", json=body))
-    assert job["state"] == "succeeded", job
-    return f"/v1/{kind}/{job['id']}"
+def finished_path(client, kind, **body):
+    return f"/v1/{kind}/{finished(client, kind, body)['id']}"
 
 
 def words(image):

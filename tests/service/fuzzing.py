@@ -5,8 +5,8 @@ Left alone, nearly every request would stop at an unknown distribution or parame
 
 from hypothesis import strategies as st
 
+from tests.service.document import DOCUMENT, example_body
 from tests.service.support import answer
-from tests.service.test_openapi import DOCUMENT, example_body
 
 _MAGNITUDES = st.floats(0.05, 20) | st.integers(-300, 300).map(lambda power: 10.0**power)
 _TIMES = st.one_of(

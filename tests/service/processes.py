@@ -1,43 +1,11 @@
-"""Interrupting real processes in the middle of a job, and what the job must still answer."""
+"""Interrupting real processes in the middle of a job."""
 
 import time
-from functools import cache
 
-import orjson
 import psutil
 
-import lifemath
-from service.wire import encode
+from tests.service.jobs import STUDY, start
 from tests.service.support import answer, eventually
-
-SMALL_FIT = {"distribution": "weibull", "data": {"time": [5, 8, 13, 20]}}
-CDF = "/v1/distributions/exponential/cdf?rate=1&x=0"
-_DESIGN = {"sizes": [200, 400], "methods": ["mle", "mps"], "replicates": 1500, "seed": 7}
-_TRUTH = {"distribution": "weibull", "params": {"shape": 2, "scale": 3}}
-STUDY = _TRUTH | _DESIGN
-
-
-@cache
-def undisturbed_study():
-    return orjson.loads(
-        encode(lifemath.simulate(lifemath.distribution(*_TRUTH.values()), **_DESIGN))
-    )
-
-
-def undisturbed_fit():
-    return orjson.loads(encode(lifemath.fit("weibull", SMALL_FIT["data"]["time"])))
-
-
-def start(client, path, body, **options):
-    response = client.post(path, json=body, **options)
-    assert response.is_success, response.text
-    return response.headers["Location"]
-
-
-def result_at(client, location):
-    job = answer(client.get(f"{location}?wait=80"))
-    assert job["state"] == "succeeded", job
-    return job["result"]
 
 
 def workers_under(process):

@@ -9,7 +9,8 @@ from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.service.processes import kill_service, result_at, start, worker_of
+from tests.service.jobs import result_at, start
+from tests.service.processes import kill_service, worker_of
 from tests.service.support import answer, serving
 
 DATABASES = Path(__file__).with_name("databases")

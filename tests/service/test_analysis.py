@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from tests.service.jobs import finished
 from tests.service.support import answer, problem, serving
 
 BEARINGS = {"dataset": "ball_bearings"}
@@ -15,12 +16,6 @@ STUDY = {
     "replicates": 150,
     "seed": 5,
 }
-
-
-def finished(client, kind, body):
-    job = answer(client.post(f"/v1/{kind}?wait=60", json=body))
-    assert job["state"] == "succeeded", job["error"]
-    return job
 
 
 def test_a_stored_fit_predicts_with_bands(client):
@@ -62,7 +57,6 @@ def test_a_comparison_ranks_and_skips(client):
 def test_a_seed_gives_the_same_study_on_one_worker_and_on_two(client, tmp_path):
     with serving(tmp_path, workers=2) as wider:
         job = finished(wider, "simulations", STUDY)
-    assert job["progress"] == 1
     assert job["result"] == finished(client, "simulations", STUDY)["result"]
 
 

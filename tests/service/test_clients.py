@@ -9,8 +9,8 @@ from importlib import import_module
 
 import pytest
 
+from tests.service.document import OPERATIONS, example_body, example_file, example_parameters
 from tests.service.support import ROOT
-from tests.service.test_openapi import OPERATIONS, example_body, example_file, example_parameters
 
 README = (ROOT / "openapi/README.md").read_text()
 MISTAKES = """

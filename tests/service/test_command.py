@@ -20,10 +20,11 @@ def python(*arguments, **environment):
     )
 
 
-def test_help_does_not_load_the_numerical_libraries():
-    run = python("-X", "importtime", "-m", "service", "serve", "--help")
+@pytest.mark.parametrize(("command", "option"), [("serve", "--port"), ("compare", "--decimal")])
+def test_help_does_not_load_the_numerical_libraries(command, option):
+    run = python("-X", "importtime", "-m", "service", command, "--help")
     assert run.returncode == 0
-    assert "The port to listen on" in run.stdout
+    assert option in run.stdout
     assert "typer" in run.stderr
     assert not re.search("scipy|numpy|fastapi", run.stderr)
 

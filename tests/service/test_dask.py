@@ -5,16 +5,16 @@ from contextlib import ExitStack
 import psutil
 
 from tests.service.engines import dask
-from tests.service.processes import (
+from tests.service.jobs import (
     CDF,
     SMALL_FIT,
     STUDY,
     result_at,
     start,
-    start_study_and_freeze_midway,
     undisturbed_fit,
     undisturbed_study,
 )
+from tests.service.processes import start_study_and_freeze_midway
 from tests.service.support import answer, eventually, free_port, problem, serving
 
 

@@ -1,11 +1,11 @@
-import json
 import math
 
 import pytest
 
-from tests.service.support import ROOT, answer, problem
+from tests.library.models import reference_rows
+from tests.service.support import answer, problem
 
-REFERENCE = json.loads((ROOT / "tests/reference/functions.json").read_text())
+REFERENCE = reference_rows("functions")
 ITL = "/v1/distributions/itl"
 TEXT = {"Accept": "text/plain"}
 

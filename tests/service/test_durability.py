@@ -10,16 +10,11 @@ import pytest
 
 from service.jobs.storage import Storage
 from service.settings import Settings
+from tests.service.jobs import CDF, SMALL_FIT, result_at, start, undisturbed_fit, undisturbed_study
 from tests.service.processes import (
-    CDF,
-    SMALL_FIT,
     has_ended,
     kill_service,
-    result_at,
-    start,
     start_study_and_freeze_midway,
-    undisturbed_fit,
-    undisturbed_study,
     worker_of,
     workers_under,
 )

@@ -2,18 +2,17 @@
 
 import pytest
 
-from tests.files.support import workbook
+from tests.files.support import PUMPS_CSV, workbook
+from tests.service.document import DOCUMENT, check_against_schema
+from tests.service.jobs import finished
 from tests.service.support import answer, problem
-from tests.service.test_openapi import DOCUMENT, check_against_schema
 
-CSV = b"Id;Time to failure (h);Status;Batch\n7;120;F;A\n9;1.530,5;S;A\n3;87;F;B\n4;410;F;B\n"
 DATA = {"time": [120, 1530.5, 87, 410], "event": [1, 0, 1, 1]}
 ROUTES = ["/v1/datasets/file", "/v1/fits/file?distribution=weibull", "/v1/comparisons/file"]
 
 
 def fit(client, data, **options):
-    body = {"distribution": "weibull", "data": data, **options}
-    return answer(client.post("/v1/fits?wait=60", json=body))
+    return finished(client, "fits", {"distribution": "weibull", "data": data, **options})
 
 
 @pytest.mark.parametrize(
@@ -66,12 +65,12 @@ def test_the_list_is_paged(client):
 @pytest.mark.parametrize(
     "sent",
     [
-        {"content": CSV},
-        {"content": CSV, "headers": {"content-type": "application/x-www-form-urlencoded"}},
-        {"content": CSV, "headers": {"content-type": "application/json"}},
-        {"content": CSV, "headers": {"content-type": "multipart/form-data"}},
-        {"files": {"file": ("pumps.csv", CSV)}},
-        {"files": {"file": (None, CSV)}},
+        {"content": PUMPS_CSV},
+        {"content": PUMPS_CSV, "headers": {"content-type": "application/x-www-form-urlencoded"}},
+        {"content": PUMPS_CSV, "headers": {"content-type": "application/json"}},
+        {"content": PUMPS_CSV, "headers": {"content-type": "multipart/form-data"}},
+        {"files": {"file": ("pumps.csv", PUMPS_CSV)}},
+        {"files": {"file": (None, PUMPS_CSV)}},
         {"content": workbook(["Hours", "event"], *zip(*DATA.values(), strict=True))},
     ],
 )
@@ -82,7 +81,7 @@ def test_a_file_arrives_in_any_way(client, sent):
 
 
 def test_an_upload_says_how_it_was_read(client):
-    file = {"file": ("C:/tests/<b>Pompes é.csv", CSV)}
+    file = {"file": ("C:/tests/<b>Pompes é.csv", PUMPS_CSV)}
     response = client.post("/v1/datasets/file", files=file)
     stored = answer(response, 201)
     assert stored["title"] == "<b>Pompes é"
@@ -96,7 +95,7 @@ def test_an_upload_says_how_it_was_read(client):
 
 def test_a_fit_of_a_file_takes_its_options_and_keeps_its_reading(client):
     url = "/v1/fits/file?distribution=weibull&fixed=shape:2&level=0.9&wait=60"
-    job = answer(client.post(url, content=CSV))
+    job = answer(client.post(url, content=PUMPS_CSV))
     assert answer(client.get(f"/v1/fits/{job['id']}")) == job
     assert job["file"]["decimal"] == "comma"
     expected = fit(client, DATA, fixed={"shape": 2}, level=0.9)["result"]
@@ -106,7 +105,7 @@ def test_a_fit_of_a_file_takes_its_options_and_keeps_its_reading(client):
 
 def test_a_comparison_of_a_file(client):
     url = "/v1/comparisons/file?distributions=weibull,gamma&distributions=exponential&rank_by=bic"
-    started = client.post(f"{url}&ignore=Batch&ignore=Id", content=CSV)
+    started = client.post(f"{url}&ignore=Batch&ignore=Id", content=PUMPS_CSV)
     assert started.json()["file"]["ignored"] == ["Batch", "Id"]
     job = answer(client.get(started.headers["location"], params={"wait": 60}))
     assert job["file"] == started.json()["file"]
@@ -133,19 +132,23 @@ def test_an_ambiguity_offers_choices(client, url):
         ),
         ("distribution=weibull", {"content": b"5+ 8+"}, "no failures"),
         ("distribution=weibull", {"content": b""}, "empty"),
-        ("distribution=weibull", {"files": {"upload": ("a", CSV)}}, "named file"),
-        ("distribution=weibull", {"files": {"file": ("a", CSV)}, "data": {"time": "1"}}, "query"),
+        ("distribution=weibull", {"files": {"upload": ("a", PUMPS_CSV)}}, "named file"),
+        (
+            "distribution=weibull",
+            {"files": {"file": ("a", PUMPS_CSV)}, "data": {"time": "1"}},
+            "query",
+        ),
         (
             "distribution=weibull",
             {"content": b"5\n8", "headers": {"content-type": "multipart/form-data; boundary=x"}},
             "multipart",
         ),
-        ("distribution=weibul", {"content": CSV}, "Did you mean 'weibull'"),
-        ("distribution=weibull&tme=1", {"content": CSV}, "Did you mean 'time'"),
-        ("distribution=weibull&fixed=shape", {"content": CSV}, "shape=2"),
-        ("distribution=weibull&fixed=shape:nan", {"content": CSV}, "finite"),
-        ("distribution=weibull&decimal=dot", {"content": CSV}, "'point' or 'comma'"),
-        ("", {"content": CSV}, "distribution"),
+        ("distribution=weibul", {"content": PUMPS_CSV}, "Did you mean 'weibull'"),
+        ("distribution=weibull&tme=1", {"content": PUMPS_CSV}, "Did you mean 'time'"),
+        ("distribution=weibull&fixed=shape", {"content": PUMPS_CSV}, "shape=2"),
+        ("distribution=weibull&fixed=shape:nan", {"content": PUMPS_CSV}, "finite"),
+        ("distribution=weibull&decimal=dot", {"content": PUMPS_CSV}, "'point' or 'comma'"),
+        ("", {"content": PUMPS_CSV}, "distribution"),
     ],
 )
 def test_a_bad_request_is_explained(client, query, sent, said):

@@ -13,9 +13,8 @@ from typer.testing import CliRunner
 
 from service.cli import app
 from service.commands.running import LocalRunner
+from tests.files.support import PUMPS_CSV
 from tests.service.support import ROOT, answer
-from tests.service.test_command import python
-from tests.service.test_files import CSV
 
 
 def lifemath(*arguments, **more):
@@ -24,7 +23,7 @@ def lifemath(*arguments, **more):
 
 @pytest.fixture
 def file(tmp_path):
-    (tmp_path / "pumps.csv").write_bytes(CSV)
+    (tmp_path / "pumps.csv").write_bytes(PUMPS_CSV)
     return tmp_path / "pumps.csv"
 
 
@@ -59,9 +58,10 @@ def test_a_fit_gives_the_lives(file):
     ],
 )
 def test_json_is_the_services_result(client, arguments, url):
-    run = lifemath(*arguments.split(), "-", "--json", input=CSV)
+    run = lifemath(*arguments.split(), "-", "--json", input=PUMPS_CSV)
     assert (
-        json.loads(run.stdout) == answer(client.post(f"/v1/{url}&wait=60", content=CSV))["result"]
+        json.loads(run.stdout)
+        == answer(client.post(f"/v1/{url}&wait=60", content=PUMPS_CSV))["result"]
     )
     assert "time from 'Time to failure (h)'" in run.stderr
 
@@ -70,7 +70,7 @@ def test_json_is_the_services_result(client, arguments, url):
 def test_a_report_on_a_built_in_data_set(command, tmp_path):
     run = lifemath(command, "bladder_cancer", "-d", "weibull", "--report", tmp_path / "a.html")
     assert "-414.087" in run.stdout
-    assert "<svg" in (page := (tmp_path / "a.html").read_text()) or "<img" in page
+    assert "<svg" in (tmp_path / "a.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_an_error_goes_to_stderr(arguments, content, said):
 
 def test_the_report_does_not_replace_the_data(file):
     assert lifemath("fit", file, "-d", "weibull", "--report", file).exit_code == 2
-    assert file.read_bytes() == CSV
+    assert file.read_bytes() == PUMPS_CSV
 
 
 def test_a_users_text_stays_text():
@@ -103,12 +103,6 @@ def test_a_users_text_stays_text():
         run = lifemath("fit", "-", "-d", "exponential", *more, input=content)
         assert "[bold]Hours" in run.output
         assert not set(run.output) & set("\x1b\x9b\x07")
-
-
-def test_help_does_not_load_the_numerical_libraries():
-    run = python("-X", "importtime", "-m", "service", "compare", "--help")
-    assert "--decimal" in run.stdout
-    assert not re.search("scipy|numpy|fastapi", run.stderr)
 
 
 def test_progress_shows_on_a_terminal():

@@ -4,20 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from tests.service.jobs import finished
 from tests.service.processes import has_ended, worker_of
 from tests.service.support import answer, eventually, problem, serving
 
 SMALL = {"distribution": "lognormal", "data": {"time": [1, math.e**2]}}
 
 
-def fitted(client, body):
-    job = answer(client.post("/v1/fits?wait=60", json=body))
-    assert (job["state"], job["progress"], job["error"]) == ("succeeded", 1, None)
-    return job["result"]
-
-
 def test_the_published_fit(client):
-    result = fitted(client, {"distribution": "tiitlifw", "data": {"dataset": "bladder_cancer"}})
+    body = {"distribution": "tiitlifw", "data": {"dataset": "bladder_cancer"}}
+    result = finished(client, "fits", body)["result"]
     assert result["status"] == "converged"
     assert result["loglik"] == pytest.approx(-411.657, abs=1e-3)
 
@@ -25,7 +21,7 @@ def test_the_published_fit(client):
 def test_censoring_counts_and_options_reach_the_fit(client):
     data = {"time": [2, 5, 10], "event": [True, 1, 0], "count": [3, 1, 2]}
     body = {"distribution": "weibull", "data": data, "fixed": {"shape": 1}, "level": 0.9}
-    result = fitted(client, {**body, "start": {"scale": 100}})
+    result = finished(client, "fits", {**body, "start": {"scale": 100}})["result"]
     # An exponential: the total time over the failures, with a relative error of 1 / sqrt(4).
     assert result["params"] == pytest.approx({"shape": 1, "scale": 31 / 4})
     assert result["standard_errors"] == pytest.approx({"scale": 31 / 8}, rel=1e-4)

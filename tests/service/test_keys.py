@@ -9,10 +9,11 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.service.processes import CDF, SMALL_FIT, result_at, start
-from tests.service.support import ROOT, answer, eventually, problem, serving
+from tests.service.document import DOCUMENT
+from tests.service.jobs import CDF, SMALL_FIT, result_at, start
+from tests.service.support import answer, eventually, problem, serving
 
-PATHS = json.loads((ROOT / "openapi/openapi.json").read_text())["paths"]
+PATHS = DOCUMENT["paths"]
 KEYS = ("first-s3cret-key", "second-s3cret-key")
 PRIVATE = "987654.321"
 

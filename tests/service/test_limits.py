@@ -7,16 +7,8 @@ from http.client import HTTPResponse
 
 import pytest
 
-from tests.service.processes import (
-    CDF,
-    SMALL_FIT,
-    STUDY,
-    has_ended,
-    result_at,
-    start,
-    undisturbed_fit,
-    worker_of,
-)
+from tests.service.jobs import CDF, SMALL_FIT, STUDY, result_at, start, undisturbed_fit
+from tests.service.processes import has_ended, worker_of
 from tests.service.support import answer, eventually, problem, serving
 
 MOST_BYTES = 2000

@@ -1,10 +1,9 @@
-import json
-
 import pytest
 
-from tests.service.support import ROOT, answer, problem
+from tests.library.models import reference_rows
+from tests.service.support import answer, problem
 
-REFERENCE = json.loads((ROOT / "tests/reference/measures.json").read_text())
+REFERENCE = reference_rows("measures")
 ITL = "itl", {"theta": 2}
 NORMAL = "normal", {"mu": 0, "sigma": 1}
 

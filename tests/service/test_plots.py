@@ -18,7 +18,7 @@ from service.plots.of_distributions import curves_chart
 from service.plots.of_fits import fit_chart
 from service.plots.of_samples import sample_chart
 from service.plots.subject import Subject
-from tests.service.drawings import CENSORED, TITLE, UNIT, finished, plot, words
+from tests.service.drawings import CENSORED, TITLE, UNIT, finished_path, plot, words
 from tests.service.support import answer, problem
 
 FIT_KINDS, SAMPLE_KINDS, DISTRIBUTION_KINDS = (
@@ -44,7 +44,7 @@ AWKWARD = {
 
 @pytest.fixture(scope="module")
 def fit(client):
-    return finished(client, "fits", distribution="weibull", data=CENSORED | {"unit": "hours"})
+    return finished_path(client, "fits", distribution="weibull", data=CENSORED | {"unit": "hours"})
 
 
 @pytest.mark.parametrize("kind", FIT_KINDS)
@@ -96,7 +96,7 @@ def test_a_users_text_stays_text(client):
 
 
 def test_a_comparison_plots_its_best_models_or_any_one(client):
-    path = finished(client, "comparisons", data=CENSORED, distributions=["weibull", "gamma"])
+    path = finished_path(client, "comparisons", data=CENSORED, distributions=["weibull", "gamma"])
     assert "The 2 best models" in plot(client.get(f"{path}/plots/survival"))
     assert "Gamma, fitted" in plot(client.get(f"{path}/plots/qq?distribution=gamma"))
     assert "'gamma'" in problem(client.get(f"{path}/plots/qq?distribution=gama"), 422)["detail"]

@@ -13,17 +13,8 @@ from service.jobs.storage import Storage
 from service.settings import Settings
 from tests.service import chores
 from tests.service.engines import running_postgres
-from tests.service.processes import (
-    CDF,
-    SMALL_FIT,
-    kill_service,
-    result_at,
-    start,
-    start_study_and_freeze_midway,
-    undisturbed_fit,
-    undisturbed_study,
-    worker_of,
-)
+from tests.service.jobs import CDF, SMALL_FIT, result_at, start, undisturbed_fit, undisturbed_study
+from tests.service.processes import kill_service, start_study_and_freeze_midway, worker_of
 from tests.service.support import answer, eventually, problem, serving, status_of
 
 

@@ -16,7 +16,7 @@ from service.reports import findings, fit_findings
 from service.reports.pages import comparison_page, fit_page
 from service.reports.table import Column, Table, as_csv, as_latex
 from service.wording import number, percent
-from tests.service.drawings import CENSORED, TITLE, UNIT, finished, plot, words
+from tests.service.drawings import CENSORED, TITLE, UNIT, finished_path, plot, words
 from tests.service.support import ROOT, answer, problem
 
 DATA = CENSORED | {"title": TITLE, "unit": UNIT}
@@ -26,11 +26,11 @@ DATA = CENSORED | {"title": TITLE, "unit": UNIT}
 def jobs(client):
     study = {"params": {"theta": 2}, "sizes": [10, 30], "replicates": 50, "seed": 1}
     return {
-        "fit": finished(client, "fits", distribution="exponential", data=DATA),
-        "comparison": finished(
+        "fit": finished_path(client, "fits", distribution="exponential", data=DATA),
+        "comparison": finished_path(
             client, "comparisons", data=DATA, distributions=["weibull", "gamma", "power"]
         ),
-        "study": finished(
+        "study": finished_path(
             client, "simulations", distribution="itl", methods=["mle", "ad"], **study
         ),
     }

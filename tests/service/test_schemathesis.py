@@ -18,9 +18,9 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from tests.service.document import DOCUMENT, OPERATIONS, closed_components
 from tests.service.fuzzing import Steering
 from tests.service.support import answer, problem, serving
-from tests.service.test_openapi import DOCUMENT, OPERATIONS, closed_components
 
 SEED = int(os.environ.get("FUZZ_SEED", "1"))
 SEARCH = settings(
