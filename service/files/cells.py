@@ -10,6 +10,8 @@ import numpy as np
 from lifemath.arrays import Indices, Mask
 from service.files.findings import FileError
 
+Row = tuple[str, ...]
+
 MOST_COLUMNS = 1_000
 MOST_CELLS = 40_000_000
 # Follows a workbook's own fractions, which no convention of decimal marks applies to.
@@ -83,10 +85,10 @@ class Grid:
     def __len__(self) -> int:
         return self.rows.size
 
-    def head(self, count: int) -> list[tuple[str, ...]]:
+    def head(self, count: int) -> list[Row]:
         return list(zip_longest(*(column.head(count) for column in self.columns), fillvalue=""))
 
-    def tail(self, count: int) -> list[tuple[str, ...]]:
+    def tail(self, count: int) -> list[Row]:
         return list(zip(*(column.tail(count) for column in self.columns), strict=True))
 
     def take(self, keep: Mask) -> "Grid":
@@ -176,3 +178,7 @@ def _joined(cells: Sequence[str]) -> str:
     if " " in text or "\t" in text or not text.isascii():
         return "\n".join(map(str.strip, cells)) + "\n"
     return text
+
+
+def filled_cells(row: Row) -> list[str]:
+    return [cell for cell in row if cell]

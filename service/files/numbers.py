@@ -10,29 +10,15 @@ import orjson
 
 from lifemath.arrays import Array, Mask
 from lifemath.errors import quote
-from service.files.cells import NATIVE, Cells
+from service.files.cells import Cells
 from service.files.column import Column
-from service.files.findings import FileError, Findings
+from service.files.decimal_mark import MARKS
 from service.files.options import Decimal
 from service.files.spelling import BARE, DATE, GROUPERS, MISSING, is_number, unit_suffix
 
-_MARK = {"point": ".", "comma": ","}
 _DIGITS = b"0123456789\n"
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_NATIVE = re.compile(rf"\.[0-9]+(?:{NATIVE}|e[-+][0-9]+)$", re.MULTILINE)
-_EITHER = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,eE])")
 _BLOCK = 2**20
-
-
-def _proof(mark: str, other: str) -> re.Pattern[str]:
-    """Finds a `mark` that cannot be grouping thousands."""
-    before = (r"\d{4}", r"\D", r"\D0", rf"[{other}{GROUPERS}]\d{{3}}")
-    behind = "|".join(rf"(?<={digits}[{mark}])" for digits in before)
-    return re.compile(rf"[{mark}](?:(?!\d{{3}}(?![\deE]))|{behind})")
-
-
-_PROOFS = {"point": _proof(".", ","), "comma": _proof(",", ".")}
-_REPEATED = {"point": re.compile(r",\d{3},"), "comma": re.compile(r"\.\d{3}\.")}
 
 
 @dataclass(frozen=True)
@@ -43,59 +29,6 @@ class Numbers:
     above: Mask
     below: Mask
     unit: str | None
-
-
-def choose_decimal(columns: Sequence[Column], delimiter: str | None, findings: Findings) -> Decimal:
-    """The mark that the numbers prove. A workbook has no `delimiter`."""
-    text = "\n" + "".join(column.cells.text for column in columns)
-    if delimiter is None:
-        text = _NATIVE.sub("", text)
-    marks: list[Decimal] = ["point", "comma"]
-    present = [mark for mark in marks if _MARK[mark] in text]
-    proven = [mark for mark in present if _PROOFS[mark].search(text)]
-    if len(proven) == 2:
-        return max(proven, key=lambda mark: len(_PROOFS[mark].findall(text, 0, _BLOCK)))
-    proven = proven or [mark for mark in marks if _REPEATED[mark].search(text)]
-    if proven:
-        return proven[0]
-    doubtful = _EITHER.search(text) if present else None
-    if doubtful is None:
-        return "point"
-    cell = doubtful[0]
-    fraction, thousands = cell.replace(",", "."), re.sub("[.,]", "", cell)
-    column = next(column for column in columns if cell in column.cells.text)
-    place = column.holding(column.cells.text.count("\n", 0, column.cells.text.index(cell)))
-    head = text[:_BLOCK]
-    cells = set(_EITHER.findall(head))
-    whole = _largest_whole(head, cells)
-    if len(present) == 1 < len(cells) and _groups(present[0], delimiter, whole):
-        findings.warnings.append(
-            f"{place}, which was read as {thousands}. If it is {fraction}, set decimal to "
-            f"{present[0]}."
-        )
-        return "comma" if present == ["point"] else "point"
-    if present == ["point"] and (delimiter == "comma" or (delimiter != "semicolon" and not whole)):
-        suspect = whole >= 100 or all(cell.endswith("0") for cell in cells)
-        (findings.warnings if suspect else findings.notes).append(
-            f"{cell} was read as a fraction. If it is {thousands}, set decimal to comma."
-        )
-        return "point"
-    reason = f"which may be {fraction} or {thousands}. Say which is the decimal mark."
-    raise FileError(f"{place}, {reason}", decimal=marks)
-
-
-def _largest_whole(text: str, doubtful: set[str]) -> int:
-    """Of those that would lie above a fraction, as 987 does beside 1.234 and 2.500. Or 0."""
-    largest = max(map(int, re.findall(r"\n(\d{2,3})(?=\+?\n)", text)), default=0)
-    least = min((float(cell.replace(",", ".")) for cell in doubtful), default=1e3)
-    return largest if largest > least else 0
-
-
-def _groups(mark: Decimal, delimiter: str | None, whole: int) -> bool:
-    """Whether a mark that has three digits after it in every cell is grouping thousands."""
-    if mark == "point":
-        return delimiter == "semicolon" and whole >= 100
-    return delimiter == "comma" or (delimiter not in ("semicolon", "space") and whole >= 100)
 
 
 def read_numbers(column: Column, decimal: Decimal, open_end: Sequence[str] = ()) -> Numbers:
@@ -157,14 +90,14 @@ def _ungrouped(text: str, decimal: Decimal) -> str:
     """With decimal points. A cell that is grouped wrongly stays unreadable."""
     other = "," if decimal == "point" else "."
     for grouper in other + GROUPERS:
-        if grouper in text and not _misplaced(grouper, _MARK[decimal]).search(f"\n{text}"):
+        if grouper in text and not _misplaced(grouper, MARKS[decimal]).search(f"\n{text}"):
             text = text.replace(grouper, "")
     if any(grouper in text for grouper in other + GROUPERS):
         whole = (
             rf"[1-9]\d{{0,2}}(?:[{other}{GROUPERS}]\d{{3}})+|[1-9]\d?(?:{re.escape(other)}\d\d)+"
         )
         whole += rf"{re.escape(other)}\d{{3}}"
-        grouped = re.compile(rf"^[-+]?(?:{whole})(?=(?:[{_MARK[decimal]}]\d*)?$)", re.MULTILINE)
+        grouped = re.compile(rf"^[-+]?(?:{whole})(?=(?:[{MARKS[decimal]}]\d*)?$)", re.MULTILINE)
         removal = str.maketrans("", "", other + GROUPERS)
         text = grouped.sub(lambda match: match[0].translate(removal), text)
     if decimal == "point":

@@ -13,19 +13,20 @@ from lifemath.arrays import Array, Indices
 from lifemath.errors import InputError
 from service.files.cells import Grid, TooWideError
 from service.files.column import Column
+from service.files.decimal_mark import choose_decimal
 from service.files.decoding import decode
 from service.files.delimiters import CHARACTERS, choose_delimiter
+from service.files.extras import without_skipped
 from service.files.fields import Fields, read_fields
 from service.files.findings import FileError, Findings
 from service.files.leftovers import check_alignment, check_leftovers
 from service.files.lists import flattened, is_list, long_list, split_at_spaces
 from service.files.names import unit_of
-from service.files.numbers import choose_decimal
 from service.files.options import REPEATABLE, ROLES, ReadOptions
 from service.files.roles import Roles
 from service.files.schemas import Columns, Reading
 from service.files.status import read_status
-from service.files.table import Table, find_table, without_skipped
+from service.files.table import Table, find_table
 from service.files.text import declared_delimiter, split, unwrapped
 from service.files.totals import check_totals
 from service.files.workbook import is_workbook, read_workbook

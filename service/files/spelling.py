@@ -15,6 +15,7 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 
+REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$|\d)")
 _NUMBER = re.compile(rf"[<>]? ?{BARE}(?:\s?\+)?")
 _WITH_UNIT = re.compile(rf"[<>]? ?{BARE}(\s?[^\W\d]+)\+?")
 _LONGEST = 400
