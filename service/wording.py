@@ -68,10 +68,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def settings(params: Mapping[str, float]) -> str:
-    """With spaces that keep each name on the line of its value."""
+def assignments(params: Mapping[str, float]) -> str:
+    """Such as "shape = 2, scale = 9", with spaces that keep each name on the line of its value."""
     return ", ".join(f"{name}\u00a0=\u00a0{number(value)}" for name, value in params.items())
 
 
 def model_title(name: str) -> str:
     return find_family(name).title
+
+
+def model_with(name: str, params: Mapping[str, float]) -> str:
+    return f"{model_title(name)} with {assignments(params)}"

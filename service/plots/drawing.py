@@ -80,7 +80,7 @@ def _figure(chart: Chart) -> Iterator["Figure"]:
     with _LOCK:
         from matplotlib import style
 
-        from service.plots.page import lay_out
+        from service.plots.layout import lay_out
 
         # A title may be in any script. `catch_warnings` would not be safe beside other threads.
         warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)

@@ -14,7 +14,7 @@ from lifemath.plotting.sweeps import Ranges, Sweep, body_of, default_range, is_w
 from service.plots.axes import Axis, axis_over, share_axis
 from service.plots.chart import Chart, Layer, Panel, Surface, nth_line
 from service.plots.subject import top_of
-from service.wording import number, settings
+from service.wording import assignments, number
 
 Sets = Sequence[Mapping[str, float]]
 
@@ -79,7 +79,7 @@ def _labels(sets: Sets) -> tuple[str, list[str]]:
     """What all the sets share, and what tells each from the others."""
     shared = {name: v for name, v in sets[0].items() if all(one[name] == v for one in sets)}
     own = [{name: v for name, v in one.items() if name not in shared} for one in sets]
-    return settings(shared), [*map(settings, own)]
+    return assignments(shared), [*map(assignments, own)]
 
 
 @np.errstate(all="ignore")

@@ -28,7 +28,7 @@ from service.plots.chart import (
     nth_line,
 )
 from service.plots.subject import LEFT, RIGHT, Subject, probability_axis, top_of
-from service.wording import METHOD_NAMES, model_title, number, settings
+from service.wording import METHOD_NAMES, assignments, model_title, number
 
 OVERLAID = ("density", "cdf", "survival", "hazard")
 MOST_OVERLAID = 4
@@ -57,7 +57,7 @@ def _chart(subject: Subject, fits: Fits, name: str, panels: list[Panel], *notes:
         return Chart(subject.heading(name), subtitle, panels, list(notes))
     subtitle = f"{model_title(fit.distribution)}, fitted by {method} to {subject.size}"
     warning = _SPIKE if fit.unbounded else _WARNINGS.get(fit.status, "")
-    estimates = "" if fit.unbounded else f"Parameters: {settings(fit.params)}."
+    estimates = "" if fit.unbounded else f"Parameters: {assignments(fit.params)}."
     return Chart(subject.heading(name), subtitle, panels, [estimates, *notes], warning)
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from lifemath import Study
 from service.plots.axes import axis_over
 from service.plots.chart import GREY, Chart, Layer, Line, Panel, nth_line
-from service.wording import counted, model_title, percent, settings
+from service.wording import counted, model_with, percent
 
 _NAMES = {"bias": "Bias", "rmse": "Root mean squared error", "coverage": "Coverage"}
 
 
 def study_chart(kind: str, study: Study) -> Chart:
     panels = [_panel(kind, study, parameter) for parameter in study.params]
-    model = f"{model_title(study.distribution)} with {settings(study.params)}"
+    model = model_with(study.distribution, study.params)
     subtitle = f"{model}; {counted(study.replicates, 'replicate')}"
     notes = ["Over the replicates that converged."]
     return Chart(_NAMES[kind], subtitle, panels, notes)

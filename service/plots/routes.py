@@ -17,6 +17,7 @@ from service.distributions.schemas import Name
 from service.jobs.answers import read_result
 from service.jobs.schemas import JobId
 from service.plots import schemas
+from service.plots.answers import document, drawn
 from service.plots.chart import WIDTH, Chart
 from service.plots.drawing import DPI, png, svg
 from service.plots.of_distributions import curves_chart, sweep_chart
@@ -24,7 +25,7 @@ from service.plots.of_fits import MOST_OVERLAID, fit_chart
 from service.plots.of_samples import sample_chart
 from service.plots.of_studies import study_chart
 from service.plots.schemas import Dpi, Format, Heading, TimeAxis, Width
-from service.plots.sources import document, drawn, ranked, read_comparison, read_fit
+from service.plots.sources import ranked, read_comparison, read_fit
 from service.plots.subject import Subject
 from service.problems import ProblemError, documented, invalid, not_found
 from service.routing import feature_router

@@ -17,8 +17,8 @@ from service.plots.of_fits import MOST_OVERLAID, fit_chart
 from service.plots.of_samples import sample_chart
 from service.plots.of_studies import study_chart
 from service.plots.subject import Subject
-from service.reports import findings, fit_findings, tables
-from service.reports.table import Column, Table
+from service.reports import comparison_findings, fit_findings, study_findings, tables
+from service.reports.formats import Column, Table
 from service.wording import METHOD_NAMES, counted, model_title, plain
 
 _MOST_ROWS = 300
@@ -136,8 +136,8 @@ def comparison_page(result: Comparison, data: Data, title: str | None, unit: str
         "Comparison of models",
         title,
         f"{counted(len(fits), 'model')} fitted by {METHOD_NAMES[result.method]} to {subject.size}",
-        findings.comparison_meaning(result, subject),
-        findings.comparison_doubts(result, subject),
+        comparison_findings.meaning(result, subject),
+        comparison_findings.doubts(result, subject),
         sections,
     )
 
@@ -163,8 +163,8 @@ def study_page(study: Study) -> str:
         "Simulation study",
         model_title(study.distribution),
         f"{counted(study.replicates, 'replicate')} from seed {study.seed}",
-        findings.study_meaning(study),
-        findings.study_doubts(study),
+        study_findings.meaning(study),
+        study_findings.doubts(study),
         sections,
     )
 

@@ -9,10 +9,11 @@ from lifemath import FitResult, Study
 from service.datasets.schemas import Sample
 from service.jobs.answers import read_result
 from service.jobs.schemas import JobId
-from service.plots.sources import document, drawn, ranked, read_comparison, read_fit
+from service.plots.answers import document, drawn
+from service.plots.sources import ranked, read_comparison, read_fit
 from service.problems import documented, invalid
 from service.reports import pages, tables
-from service.reports.table import WRITERS, Table
+from service.reports.formats import WRITERS, Table
 from service.routing import feature_router
 from service.simulations.routes import SIMULATION
 

@@ -5,17 +5,19 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from lifemath import Comparison, Distribution, FitResult, Study
+from lifemath.estimation.ranking import CRITERIA
 from lifemath.estimation.study import Accuracy
-from service.reports.table import Column, Table
+from service.reports.formats import Column, Table
 from service.wording import (
     METHOD_NAMES,
+    assignments,
     counted,
     model_title,
+    model_with,
     number,
     percent,
     plain,
     precision,
-    settings,
 )
 
 MEASURES = {
@@ -30,7 +32,6 @@ MEASURES = {
     "w_star": "Chen–Balakrishnan W*",
 }
 LIVES = (0.01, 0.05, 0.1, 0.5, 0.9)
-_CRITERIA = ("aic", "aicc", "bic", "hqic")
 
 
 def _whole(value: int) -> str:
@@ -117,7 +118,7 @@ def lives(fit: FitResult, title: str | None = None, unit: str | None = None) -> 
 
 def criteria(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
     columns = [Column("loglik", "Log-likelihood", _score)]
-    columns += [Column(key, MEASURES[key], _score) for key in _CRITERIA]
+    columns += [Column(key, MEASURES[key], _score) for key in CRITERIA]
     return _of_fit("Criteria", fit, title, columns, [[fit.loglik, *vars(fit.criteria).values()]])
 
 
@@ -139,7 +140,7 @@ FIT_TABLES = {"estimates": estimates, "lives": lives, "criteria": criteria, "goo
 
 
 def ranking(result: Comparison, title: str | None = None) -> Table:
-    by, is_criterion = MEASURES[result.rank_by], result.rank_by in _CRITERIA
+    by, is_criterion = MEASURES[result.rank_by], result.rank_by in CRITERIA
     show = _score if is_criterion else number
     columns = [
         Column("rank", "Rank", _whole),
@@ -178,7 +179,7 @@ def lives_by_model(fits: Sequence[FitResult], unit: str | None) -> Table:
     columns += [
         Column(f"b{100 * share:g}", f"B{100 * share:g}{named}", precise) for share in shares
     ]
-    rows = [[fit.distribution, settings(fit.params), *quantiles(fit, shares)] for fit in fits]
+    rows = [[fit.distribution, assignments(fit.params), *quantiles(fit, shares)] for fit in fits]
     return Table("Lives by model.", columns, rows)
 
 
@@ -216,7 +217,7 @@ def cells(study: Study) -> Table:
         for cell in study.cells
         for name, found in cell.parameters.items()
     ]
-    model = f"{model_title(study.distribution)} with {settings(study.params)}"
+    model = model_with(study.distribution, study.params)
     caption = f"Estimators of {model}: {counted(study.replicates, 'replicate')}, seed {study.seed}."
     return Table(caption, columns, rows)
 

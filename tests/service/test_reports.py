@@ -12,9 +12,9 @@ import lifemath
 from lifemath.data.examples import example
 from lifemath.plotting.observed import Observed
 from service.plots.subject import Subject
-from service.reports import findings, fit_findings
+from service.reports import comparison_findings, fit_findings
+from service.reports.formats import Column, Table, as_csv, as_latex
 from service.reports.pages import comparison_page, fit_page
-from service.reports.table import Column, Table, as_csv, as_latex
 from service.wording import number, percent
 from tests.service.drawings import CENSORED, TITLE, UNIT, finished_path, plot, words
 from tests.service.support import ROOT, answer, problem
@@ -165,7 +165,7 @@ def test_a_turn_of_the_hazard_far_out_in_a_tail_does_not_name_its_shape(name, fi
 def test_a_winner_at_a_limit_is_followed_by_the_best_model_that_converged():
     subject = Subject(Observed(lifemath.Data(AARSET)))
     result = lifemath.compare(AARSET, distributions=["uniform", "exponential"])
-    said = " ".join(findings.comparison_meaning(result, subject))
+    said = " ".join(comparison_findings.meaning(result, subject))
     assert "The best model that converged is exponential" in said
 
 

@@ -1,0 +1,36 @@
+"""Making a plot or a report off the event loop, and sending it as a document."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from fastapi import Response
+
+from lifemath.errors import InputError
+from service.plots.drawing import POLICY
+from service.problems import invalid
+
+Answer = TypeVar("Answer")
+# Drawing takes turns on one lock. In the shared pool, its queue would hold up every other route.
+_THREADS = ThreadPoolExecutor(3, "plots")
+
+
+async def drawn(work: Callable[[], Answer]) -> Answer:
+    try:
+        return await asyncio.get_running_loop().run_in_executor(_THREADS, work)
+    except InputError as error:
+        if error.loc == ("time_axis",):
+            raise invalid(("query", *error.loc), error.message) from None
+        raise
+
+
+def document(content: str | bytes, media_type: str, file_name: str) -> Response:
+    """`file_name` is made of the catalogue's names, never of a user's text."""
+    disposition = "attachment" if media_type == "text/csv" else "inline"
+    headers = {
+        "Content-Disposition": f'{disposition}; filename="{file_name.replace(":", "-")}"',
+        "Content-Security-Policy": POLICY,
+        "X-Content-Type-Options": "nosniff",
+    }
+    return Response(content, headers=headers, media_type=media_type)
