@@ -13,7 +13,8 @@ from lifemath.estimation.compare import plan_comparison
 from lifemath.estimation.fit import plan_fit
 from lifemath.tables import printed, table
 from service.commands.running import run_plan
-from service.commands.source import Source, explaining, load_settings, load_source
+from service.commands.settings import load_settings
+from service.commands.source import Source, explaining, load_source
 from service.commands.terminal import fail, say
 from service.files.options import ReadOptions
 from service.shorthand import read_names, read_parameters

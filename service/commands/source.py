@@ -8,26 +8,14 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from pydantic import PositiveInt, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
-
 from lifemath import Data
 from lifemath.data.examples import example, example_names
 from lifemath.errors import LifemathError
+from service.commands.settings import CommandSettings
 from service.commands.terminal import fail
 from service.files.findings import FileError
 from service.files.options import ReadOptions
 from service.files.reader import FileSample, Limits, read_file
-
-
-class CommandSettings(BaseSettings):
-    """The service's settings that also apply without a server."""
-
-    model_config = SettingsConfigDict(env_prefix="LIFEMATH_", env_ignore_empty=True)
-
-    workers: PositiveInt | None = None
-    max_body_bytes: PositiveInt = Limits.unpacked_bytes
-    max_points: PositiveInt = Limits.rows
 
 
 @dataclass(frozen=True)
@@ -56,14 +44,6 @@ class Source:
             used = used if how.layout == "table" else "every number as a time"
             lines += [f"Read {used} ({form}, decimal {how.decimal}).", *how.notes]
         return "\n".join(lines)
-
-
-def load_settings() -> CommandSettings:
-    try:
-        return CommandSettings()
-    except ValidationError as error:
-        first = error.errors()[0]
-        fail(f"LIFEMATH_{str(first['loc'][0]).upper()}: {first['msg']}")
 
 
 @contextmanager

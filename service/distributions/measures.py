@@ -73,7 +73,7 @@ Operation(
     "The mean distance from the mean, and from the median",
     wire.MeanDeviationRequest,
     wire.MeanDeviation,
-    lambda model, body: model.mean_deviation(),
+    lambda model, _: model.mean_deviation(),
 ).add_to(router)
 
 Operation(

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from lifemath.data.ttt import HazardShape
 from service.datasets.schemas import Sample
 from service.wire import WHOLE, ExtendedFloat, RequestBody, example
 
@@ -64,9 +65,7 @@ class TotalTimeOnTest(BaseModel):
 
     p: list[float]
     values: list[float]
-    hazard_shape: (
-        Literal["constant", "increasing", "decreasing", "bathtub", "unimodal", "other"] | None
-    ) = Field(description="Null if the sample is too small to say.")
+    hazard_shape: HazardShape | None = Field(description="Null if the sample is too small to say.")
     message: str
 
 
