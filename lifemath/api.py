@@ -11,7 +11,7 @@ from lifemath.distributions.curve import Curve
 from lifemath.distributions.model import Model
 from lifemath.errors import AccuracyWarning, InputError, quote
 from lifemath.measures import conditional as one_sided
-from lifemath.measures import entropy, generating, inequality, orderings
+from lifemath.measures import entropy, generating, inequality, orderings, weighted_moments
 from lifemath.measures import stress_strength as pairs
 from lifemath.measures.moments import Moments, moments, summaries
 from lifemath.measures.order_statistics import OrderStatistic, order_statistic
@@ -56,7 +56,7 @@ class Distribution(Model):
 
     def pwm(self, r: float, s: float) -> float | None:
         """The probability-weighted moment E[X^r F(X)^s]."""
-        return _number(generating.pwm(self._curve, r, s))
+        return _number(weighted_moments.pwm(self._curve, r, s))
 
     def incomplete_moments(
         self, order: float, t: ArrayLike, side: str, conditional: bool = False

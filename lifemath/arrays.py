@@ -73,6 +73,13 @@ def as_count(value: object, loc: Location, least: int = 1) -> int:
     return int(value)
 
 
+def read_level(level: object) -> float:
+    number = as_number(level, ("level",))
+    if not 0 < number < 1:
+        raise InputError(f"level is {number!r}, but must lie in (0, 1), as 0.95 does.", ("level",))
+    return number
+
+
 @np.errstate(all="ignore")
 def in_blocks(function: Callable[[Array], Array], values: Array) -> Array:
     """Apply an elementwise function of a flat array in cache-sized blocks, without warnings."""

@@ -1,6 +1,6 @@
 """The exception tree."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -70,3 +70,8 @@ def suggest(name: object, choices: Iterable[str]) -> str:
     if 1 < len(valid) <= _LONGEST_LIST:
         hint += f" The choices are {', '.join(valid)}."
     return hint
+
+
+def check_choice(value: object, field: str, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{field} cannot be {quote(value)}. {suggest(value, choices)}", (field,))

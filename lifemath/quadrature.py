@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from lifemath.arrays import Array, Mask
-from lifemath.estimates import ROUNDING, Estimate
+from lifemath.error_bounds import ROUNDING, Estimate
 
 # From n log odds to log|g| and the sign of g, both with a row of n values for each function g.
 Integrand = Callable[[Array], tuple[Array, Array]]

@@ -9,7 +9,7 @@ from lifemath.copulas.gaussian import GAUSSIAN
 from lifemath.copulas.gumbel import GUMBEL
 from lifemath.copulas.products import FGM, FGM_LOG, FGM_POWER, LAI_XIE
 from lifemath.copulas.renyi import RENYI
-from lifemath.distributions.catalogue import ParameterDescription
+from lifemath.distributions.catalogue import ParameterDescription, describe_parameters
 from lifemath.errors import InputError, UnknownNameError, quote, suggest
 
 _FAMILIES = {
@@ -45,12 +45,7 @@ def describe_copulas() -> list[CopulaDescription]:
         CopulaDescription(
             family.name,
             family.title,
-            [
-                ParameterDescription(
-                    p.name, p.domain, p.lower, p.upper, p.lower_closed, p.upper_closed
-                )
-                for p in family.parameters
-            ],
+            describe_parameters(family.parameters),
             family.formula,
             family.valid_for,
             family.any_dimension,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, read_level
 from lifemath.copulas.catalogue import find_copula
 from lifemath.copulas.checks import check_dimension, read_points
 from lifemath.copulas.joint_fit import fit_jointly
@@ -16,7 +16,6 @@ from lifemath.data.observations import Data
 from lifemath.distributions.catalogue import find_family
 from lifemath.distributions.family import Family
 from lifemath.errors import InputError, as_names, relocated
-from lifemath.estimation.admissible import read_level
 from lifemath.estimation.point_fit import fit_point
 from lifemath.estimation.problem import Problem
 from lifemath.tasks import Runner, run_here

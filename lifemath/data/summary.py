@@ -5,13 +5,12 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array, Indices, as_count, as_number
+from lifemath.arrays import Array, Indices, as_count, read_level
 from lifemath.data.descriptive import Statistics, describe
 from lifemath.data.nonparametric.curve import Method, StepCurve
 from lifemath.data.nonparametric.estimate import survival_curve
 from lifemath.data.observations import Data
 from lifemath.data.ttt import TotalTimeOnTest, total_time_on_test
-from lifemath.errors import InputError
 from lifemath.tables import table
 
 _PRINTED_STEPS = 12
@@ -83,10 +82,7 @@ def summarize(data: Data | ArrayLike, *, level: float = 0.95, points: int | None
 
     `data` is a `Data` or a list of failure times. `points` caps how many steps the curves list.
     """
-    if not 0 < as_number(level, ("level",)) < 1:
-        raise InputError(
-            f"level is {level}: it must lie between 0 and 1, as 0.95 does.", ("level",)
-        )
+    level = read_level(level)
     if points is not None:
         points = as_count(points, ("points",), least=2)
     if not isinstance(data, Data):
@@ -108,7 +104,7 @@ def summarize(data: Data | ArrayLike, *, level: float = 0.95, points: int | None
         data.failures,
         _censoring(data),
         describe(data, curve),
-        _survival(curve, float(level), shown),
+        _survival(curve, level, shown),
         ttt,
         warnings,
     )

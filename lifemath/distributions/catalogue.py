@@ -1,12 +1,13 @@
 """Every family and generator by name, and composed names."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
 from typing import TypeVar
 
 from lifemath.distributions.family import Entry, Family, Generator, compose
-from lifemath.distributions.parameters import Role
+from lifemath.distributions.parameters import Parameter, Role
 from lifemath.errors import InputError, UnknownNameError, quote, suggest
 
 MOST_GENERATORS = 3
@@ -135,11 +136,15 @@ def describe_generator(name: str) -> Description:
     return _describe(find_generator(name), "generator", "that of the distribution beneath", None)
 
 
-def _describe(entry: Entry, kind: str, support: str, composition: str | None) -> Description:
-    parameters = [
+def describe_parameters(parameters: Iterable[Parameter]) -> list[ParameterDescription]:
+    return [
         ParameterDescription(p.name, p.domain, p.lower, p.upper, p.lower_closed, p.upper_closed)
-        for p in entry.parameters
+        for p in parameters
     ]
+
+
+def _describe(entry: Entry, kind: str, support: str, composition: str | None) -> Description:
+    parameters = describe_parameters(entry.parameters)
     return Description(
         entry.name, entry.title, kind, parameters, support, entry.formula, entry.source, composition
     )

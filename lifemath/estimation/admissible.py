@@ -5,18 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifemath.arrays import as_number, reject
+from lifemath.arrays import reject
 from lifemath.data.observations import Data
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Role
 from lifemath.errors import InputError
-
-
-def read_level(level: object) -> float:
-    number = as_number(level, ("level",))
-    if not 0 < number < 1:
-        raise InputError(f"level is {number!r}, but must lie in (0, 1), as 0.95 does.", ("level",))
-    return number
 
 
 def check_failures(data: Data) -> None:

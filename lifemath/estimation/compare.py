@@ -6,6 +6,7 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from lifemath.arrays import read_level
 from lifemath.data.observations import Data
 from lifemath.distributions.catalogue import (
     MOST_GENERATORS,
@@ -15,12 +16,12 @@ from lifemath.distributions.catalogue import (
     generator_names,
 )
 from lifemath.errors import InputError, LifemathError, as_names, relocated
-from lifemath.estimation.admissible import check_failures, check_support, read_level
+from lifemath.estimation.admissible import check_failures, check_support
 from lifemath.estimation.methods import find_method
 from lifemath.estimation.nesting import embed, special_cases
 from lifemath.estimation.point_fit import fit_point
 from lifemath.estimation.problem import Problem
-from lifemath.estimation.ranking import Comparison, Skipped, rank, read_rank_by
+from lifemath.estimation.ranking import Comparison, Skipped, check_rank_by, rank
 from lifemath.estimation.result import FitResult
 from lifemath.tasks import Runner, run_here
 
@@ -65,7 +66,7 @@ def plan_comparison(
     estimator, level = find_method(method), read_level(level)
     check_failures(data)
     estimator.check_data(data.censoring, data.failures, ("method",))
-    read_rank_by(rank_by, data)
+    check_rank_by(rank_by, data)
     refusals: dict[object, InputError | None] = {}
 
     def refusal(name: str) -> InputError | None:

@@ -6,11 +6,11 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import as_count
+from lifemath.arrays import as_count, read_level
 from lifemath.data.observations import Data
 from lifemath.distributions.catalogue import find_family
-from lifemath.errors import InputError, quote, suggest
-from lifemath.estimation.admissible import check_failures, check_support, read_level
+from lifemath.errors import InputError, check_choice
+from lifemath.estimation.admissible import check_failures, check_support
 from lifemath.estimation.bootstrap import Bootstrap
 from lifemath.estimation.methods import find_method
 from lifemath.estimation.point_fit import fit_point
@@ -81,12 +81,8 @@ def plan_fit(
     begin = family.check({} if start is None else start, "start")
     for name in begin.keys() & held.keys():
         raise InputError(f"{name} is fixed, so it takes no start: remove one.", ("start", name))
-    for name, value, choices in (
-        ("intervals", intervals, INTERVALS),
-        ("p_values", p_values, P_VALUES),
-    ):
-        if not isinstance(value, str) or value not in choices:
-            raise InputError(f"{name} cannot be {quote(value)}. {suggest(value, choices)}", (name,))
+    check_choice(intervals, "intervals", INTERVALS)
+    check_choice(p_values, "p_values", P_VALUES)
     level, replicates = read_level(level), read_replicates(replicates)
     estimator.check_family(family, ("method",))
     check_support(family, data, held)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifemath.arrays import Array, as_floats, as_number, as_probabilities
-from lifemath.estimation.admissible import read_level
+from lifemath.arrays import Array, as_floats, as_number, as_probabilities, read_level
 from lifemath.estimation.forecast import Band, Forecast, MeanLife
 from lifemath.estimation.result import FitResult
 from lifemath.tables import printed, table

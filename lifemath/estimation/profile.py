@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from lifemath.arrays import Array
 from lifemath.data.observations import Data
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation import wald
@@ -251,28 +250,3 @@ def with_profile_intervals(
         if p.name not in problem.fixed
     }
     return replace(result, intervals=intervals, interval_kind="profile")
-
-
-@np.errstate(all="ignore")
-def profile_curve(
-    problem: Problem, data: Data, result: FitResult, name: str, points: int = 12
-) -> tuple[Array, Array]:
-    """Values of a free parameter on both sides of its estimate, and the rise of the profile."""
-    profile = Profile(problem, data, result, name)
-    enough = 0.5 * (1.4 * wald.normal_reach(result.level)) ** 2
-    found = {profile.origin: 0.0}
-    for side in (-1.0, 1.0):
-        position, stride = profile.origin, 3.0 * profile.stride / points
-        for _ in range(2 * points):
-            position += side * stride
-            if side * (position - profile.furthest(side)) > 0:
-                break
-            rise, pressed = profile.rise(position)
-            if pressed or rise == math.inf:
-                break
-            found[position] = rise
-            if rise > enough:
-                break
-            stride *= 1.1
-    positions = sorted(found)
-    return np.array([*map(profile.value_at, positions)]), np.array([*map(found.get, positions)])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifemath.data.observations import Data
-from lifemath.errors import InputError, quote, suggest
+from lifemath.errors import InputError, check_choice
 from lifemath.estimation.messages import BUMP
 from lifemath.estimation.result import FitResult
 from lifemath.tables import printed, table
@@ -13,7 +13,8 @@ from lifemath.tables import printed, table
 CRITERIA = ("aic", "aicc", "bic", "hqic")
 STATISTICS = ("ks", "cvm", "ad", "a_star", "w_star")
 
-_CLOSE = 2.0
+# Within this in an information criterion, the data do not tell two models apart.
+CLOSE = 2.0
 _MANY = 100
 _POOR_FIT = 0.01
 _PRINTED_ROWS = 40
@@ -59,12 +60,12 @@ class Comparison:
         return printed([table(header, rows), "\n".join(notes)], self.warnings)
 
 
-def read_rank_by(rank_by: str, data: Data) -> None:
-    loc, choices = ("rank_by",), (*CRITERIA, *STATISTICS)
-    if not isinstance(rank_by, str) or rank_by not in choices:
-        raise InputError(f"rank_by cannot be {quote(rank_by)}. {suggest(rank_by, choices)}", loc)
+def check_rank_by(rank_by: str, data: Data) -> None:
+    check_choice(rank_by, "rank_by", (*CRITERIA, *STATISTICS))
     if rank_by in STATISTICS and data.censoring:
-        raise InputError(f"{rank_by} needs a complete sample. Rank these data by aicc.", loc)
+        raise InputError(
+            f"{rank_by} needs a complete sample. Rank these data by aicc.", ("rank_by",)
+        )
 
 
 def rank(
@@ -115,7 +116,7 @@ def _cautions(ranking: Sequence[Ranked], losses: Sequence[float]) -> list[str]:
     simpler = [
         entry.fit
         for entry, loss in zip(ranking, losses, strict=True)
-        if loss - losses[0] <= _CLOSE and len(entry.fit.params) < len(winner.params)
+        if loss - losses[0] <= CLOSE and len(entry.fit.params) < len(winner.params)
     ]
     if simpler:
         simplest = min(simpler, key=lambda fit: (fit.status != "converged", len(fit.params)))

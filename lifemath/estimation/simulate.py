@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemath.arrays import Array, as_count, as_number
+from lifemath.arrays import Array, as_count, as_number, read_level
 from lifemath.distributions.model import Model
-from lifemath.errors import InputError, as_names, quote, suggest
+from lifemath.errors import InputError, as_names, check_choice
 from lifemath.estimation import replicates as draws
 from lifemath.estimation import wald
-from lifemath.estimation.admissible import read_level
 from lifemath.estimation.methods import METHODS, MOST_EXPANDED, find_method
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.replicates import Chunk, Source, chunks, read_replicates
@@ -68,8 +67,7 @@ def plan_study(
     """Check a study's arguments quickly, without fitting."""
     if not isinstance(model, Model):
         raise InputError("model must come from lifemath.distribution(name, params).", ("model",))
-    if not isinstance(start, str) or start not in STARTS:
-        raise InputError(f"start cannot be {quote(start)}. {suggest(start, STARTS)}", ("start",))
+    check_choice(start, "start", STARTS)
     counts, stop = _read_sizes(sizes), _read_censoring(censoring, model)
     names = as_names(methods, "methods", len(METHODS))
     if not names:

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from lifemath.arrays import Array, Mask, Real, in_blocks
 from lifemath.distributions.curve import Curve
 from lifemath.distributions.growth import LINEAR
+from lifemath.error_bounds import Estimate
 from lifemath.errors import InputError, quote
-from lifemath.estimates import Estimate
 from lifemath.measures.divergence import Singularity, convergence, singularities
 from lifemath.measures.moments import read_order
 from lifemath.measures.parts import Tail
 from lifemath.measures.report import Outcome, Report, Values, read_points
 from lifemath.measures.running import Running
-from lifemath.measures.variable import Function, Signed, add, power, signed
+from lifemath.measures.signed import Function, Signed, add, power, signed
 
 _SIDES = {"lower": -1.0, "upper": 1.0}
 

@@ -7,13 +7,14 @@ import numpy as np
 from lifemath.arrays import Array, as_number
 from lifemath.distributions.curve import Curve
 from lifemath.distributions.growth import Growth
+from lifemath.error_bounds import Estimate
 from lifemath.errors import InputError
-from lifemath.estimates import Estimate
 from lifemath.logspace import log1mexp, softplus
 from lifemath.measures.divergence import Singularity, convergence
 from lifemath.measures.parts import Part
 from lifemath.measures.report import Report, Value
-from lifemath.measures.variable import Signed, Variable, signed
+from lifemath.measures.signed import Signed, signed
+from lifemath.measures.variable import Variable
 
 LARGEST_ORDER = 1e6
 

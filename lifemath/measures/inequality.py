@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 
 from lifemath.arrays import Array, as_probabilities
 from lifemath.distributions.curve import Curve
+from lifemath.error_bounds import Estimate
 from lifemath.errors import InputError
-from lifemath.estimates import Estimate
 from lifemath.logspace import logit
 from lifemath.measures.divergence import singularities
 from lifemath.measures.parts import Part
-from lifemath.measures.report import Outcome, Report, printed, read_points, row
+from lifemath.measures.printing import printed, row
+from lifemath.measures.report import Outcome, Report, read_points
 from lifemath.measures.running import Running
-from lifemath.measures.variable import Signed, Variable, add, subtract
+from lifemath.measures.signed import Signed, add, subtract
+from lifemath.measures.variable import Variable
 
 
 @dataclass(frozen=True)

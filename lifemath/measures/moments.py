@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from lifemath.arrays import Array, as_number, read_floats, reject
 from lifemath.distributions.curve import Curve
+from lifemath.error_bounds import Estimate
 from lifemath.errors import InputError, Location
-from lifemath.estimates import Estimate
 from lifemath.measures.divergence import judge, singularities
-from lifemath.measures.report import Outcome, Report, Value, printed, row
-from lifemath.measures.variable import Variable, subtract
+from lifemath.measures.printing import printed, row
+from lifemath.measures.report import Outcome, Report, Value
+from lifemath.measures.signed import subtract
+from lifemath.measures.variable import Variable
 from lifemath.quadrature import ROWS_AT_ONCE, expect
 
 MOST_ORDERS = 200

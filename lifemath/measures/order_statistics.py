@@ -11,9 +11,10 @@ from lifemath.distributions.curve import Curve
 from lifemath.distributions.generators.beta import BetaLaw
 from lifemath.distributions.laws import ODDS
 from lifemath.errors import InputError
-from lifemath.measures.generating import raw_moment
 from lifemath.measures.moments import read_orders
-from lifemath.measures.report import Report, printed, row
+from lifemath.measures.printing import printed, row
+from lifemath.measures.report import Report
+from lifemath.measures.weighted_moments import raw_moment
 
 LARGEST_SIZE = 10**9
 

@@ -8,9 +8,10 @@ from numpy.polynomial import legendre
 from lifemath.arrays import Array
 from lifemath.distributions.axes import LinearAxis
 from lifemath.distributions.curve import Curve
-from lifemath.estimates import ROUNDING, Estimate
+from lifemath.error_bounds import ROUNDING, Estimate
 from lifemath.logspace import log1mexp, logaddexp, softplus
-from lifemath.measures.variable import Function, Signed, Variable, add, subtract
+from lifemath.measures.signed import Function, Signed, add, subtract
+from lifemath.measures.variable import Variable
 from lifemath.quadrature import expect
 
 # Beyond these log odds, the hazard is constant over all that is left of a tail.

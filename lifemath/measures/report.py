@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifemath.arrays import Array, read_floats, reject
+from lifemath.error_bounds import Estimate
 from lifemath.errors import InputError
-from lifemath.estimates import Estimate
 from lifemath.measures.divergence import Singularity, Verdict, judge
 from lifemath.measures.running import Running
 
@@ -129,18 +129,3 @@ def read_points(values: ArrayLike, name: str) -> Array:
         )
     reject(~np.isfinite(points), points, (name,), "give a finite number.")
     return points
-
-
-def row(label: str, *cells: float | str | None) -> str:
-    """One line of a printed result."""
-    return f"{label:<12}" + "".join(f"{_text(cell):>18}" for cell in cells)
-
-
-def printed(lines: list[str], warnings: list[str]) -> str:
-    return "\n".join(lines + [f"Warning: {warning}" for warning in warnings])
-
-
-def _text(cell: float | str | None) -> str:
-    if isinstance(cell, str):
-        return cell
-    return "undefined" if cell is None or math.isnan(cell) else f"{cell:.10g}"

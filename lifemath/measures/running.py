@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifemath.arrays import BLOCK, Array, Mask
-from lifemath.estimates import ROUNDING, Estimate
-from lifemath.measures.variable import Signed
+from lifemath.error_bounds import ROUNDING, Estimate
+from lifemath.measures.signed import Signed
 from lifemath.quadrature import lobatto_rule
 
 _NODES, _WEIGHTS, _ROUGHNESS = lobatto_rule(12)

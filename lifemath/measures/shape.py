@@ -9,6 +9,7 @@ import numpy as np
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.curve import Curve, Pair
 from lifemath.logspace import logit
+from lifemath.measures.printing import printed
 from lifemath.measures.scan import Scan, Standard
 from lifemath.measures.trend import Trend, trend
 from lifemath.measures.variable import Variable
@@ -70,7 +71,7 @@ class Shape:
     def __str__(self) -> str:
         names = (field.name for field in fields(self) if field.name != "warnings")
         lines = [f"{name:<24}{_text(getattr(self, name))}" for name in names]
-        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+        return printed(lines, self.warnings)
 
 
 def _text(value: object) -> str:

@@ -7,11 +7,12 @@ import numpy as np
 from lifemath.arrays import Array
 from lifemath.distributions.axes import BoundedAxis, LinearAxis, LogAxis
 from lifemath.distributions.curve import Curve
-from lifemath.estimates import Estimate
+from lifemath.error_bounds import Estimate
 from lifemath.logspace import expit, softplus
 from lifemath.measures.parts import Part
 from lifemath.measures.report import Report, Value
-from lifemath.measures.variable import Signed, Variable
+from lifemath.measures.signed import Signed
+from lifemath.measures.variable import Variable
 
 _LARGEST_VARIATE = 1e300
 

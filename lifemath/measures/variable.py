@@ -5,7 +5,6 @@ scale out keeps the digits of a narrow spread.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,10 +15,8 @@ from lifemath.distributions.axes import BoundedAxis, LinearAxis, ShiftedAxis, Ti
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.curve import Curve, Pair
 from lifemath.distributions.laws import LOGLOG
-from lifemath.logspace import log1mexp, logaddexp, softplus
-
-# The log of a size, and a sign.
-Signed = tuple[Array, Array]
+from lifemath.logspace import log1mexp, softplus
+from lifemath.measures.signed import Signed, choose, log_difference, signed, subtract
 
 _IDENTITY = LinearAxis(0.0, 1.0)
 
@@ -106,9 +103,9 @@ class Variable:
             return signed(v - origin)
         if isinstance(self.axis, BoundedAxis):
             outer = -softplus(-np.maximum(v, origin)) - softplus(np.minimum(v, origin))
-            return outer + _log_share(v - origin), np.sign(v - origin)
+            return outer + log_difference(v - origin), np.sign(v - origin)
         first, second = self.axis.log_in_units(v), self.axis.log_in_units(origin)
-        return np.maximum(first, second) + _log_share(first - second), np.sign(first - second)
+        return np.maximum(first, second) + log_difference(first - second), np.sign(first - second)
 
     def log_spacing(self, odds: Array) -> Array:
         """The log of the slope of X against its log odds."""
@@ -135,40 +132,3 @@ def _split_at_ceiling(chain: Chain) -> tuple[Chain, Chain]:
             break
     above = Chain(_IDENTITY, chain.law, chain.links[count:])
     return Chain(chain.axis, LOGLOG, chain.links[:count]), above
-
-
-def _log_share(excess: Array) -> Array:
-    # Equal infinities differ by NaN, which fmax drops.
-    return np.log(-np.expm1(-np.fmax(np.abs(excess), 0.0)))
-
-
-def signed(values: Array) -> Signed:
-    return np.log(np.abs(values)), np.sign(values)
-
-
-def choose(where: np.ndarray, first: Signed, second: Signed) -> Signed:
-    return np.where(where, first[0], second[0]), np.where(where, first[1], second[1])
-
-
-def subtract(values: Signed, other: Signed) -> Signed:
-    if not other[1].any():
-        return values
-    apart = values[0] - other[0]
-    larger = np.maximum(values[0], other[0])
-    alike = values[1] == other[1]
-    size = np.where(alike, larger + _log_share(apart), logaddexp(values[0], other[0]))
-    return size, np.where(apart > 0, values[1], -other[1])
-
-
-def add(values: Signed, other: Signed) -> Signed:
-    return subtract(values, (other[0], -other[1]))
-
-
-def power(values: Signed, order: float) -> Signed:
-    if not order:
-        return np.zeros_like(values[0]), np.ones_like(values[0])
-    return order * values[0], values[1] if order % 2 == 1 else np.ones_like(values[0])
-
-
-# From log odds to one function's values there.
-Function = Callable[[Array], Signed]

@@ -1,4 +1,4 @@
-"""A distribution as its parameters vary: its range, and its skewness and kurtosis."""
+"""A distribution's skewness and kurtosis as its parameters vary."""
 
 import itertools
 import math
@@ -14,7 +14,6 @@ from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Role
 from lifemath.errors import InputError
 from lifemath.measures.moments import summaries
-from lifemath.plotting.observed import CROWDED
 
 # Each grid holds the one before, so the finest that time allows wastes nothing.
 _GRIDS = {1: (5, 9, 17, 33, 65, 129), 2: (3, 5, 9, 17, 33)}
@@ -101,22 +100,3 @@ def _at(family: Family, params: Mapping[str, float], measure: str, by_moments: b
         spread = (q6 - q4) - (q4 - q2) if measure == "skewness" else (q7 - q5) + (q3 - q1)
         value = float(spread / (q6 - q2))
     return value if value is not None and math.isfinite(value) else math.nan
-
-
-@np.errstate(all="ignore")
-def body_of(models: Sequence[Distribution], log: bool) -> tuple[float, float, bool]:
-    """The times between which the models are worth drawing, and whether they crowd that range."""
-    shares = np.array([0.0, 0.002, 0.5, 0.75, 0.9, 0.995, 1.0])
-    rows = [model.quantile(shares * curve_of(model).ever_fails) for model in models]
-    start, early, median, upper, late, latest, end = np.clip(rows, -1e300, 1e300).T
-    # A heavy tail is cut short, or it would leave no room for the body.
-    reach = np.maximum(late, np.minimum(latest, median + 8.0 * (upper - median)))
-    reach = np.where(end - start < 1.5 * (latest - start), end, reach)
-    # Nor may one long tail decide for all the curves.
-    fair = max(np.median(reach), median.max() + 2.5 * np.median(upper - median))
-    last = float(reach.max() if reach.max() - early.min() < 1.5 * (fair - early.min()) else fair)
-    first, origin = float(early.min()), float(start.min())
-    crowded = origin >= 0 and last / CROWDED > median.min() > 0
-    if log:
-        return first if origin < 0 else max(first, 1e-300), float(latest.max()), crowded
-    return origin if first - origin < 0.4 * (last - origin) else first, last, crowded

@@ -1,7 +1,7 @@
 """Numbers that summarise a whole distribution."""
 
 from lifemath.api import curve_of
-from lifemath.measures import conditional, entropy, generating
+from lifemath.measures import conditional, entropy, generating, weighted_moments
 from service.distributions import measure_schemas as wire
 from service.distributions.operation import PREFIX, Operation
 from service.distributions.schemas import Moments, MomentsRequest
@@ -39,7 +39,7 @@ Operation(
     "The probability-weighted moment E[X^r F(X)^s]",
     wire.PwmRequest,
     wire.Measure,
-    lambda model, body: generating.pwm(curve_of(model), body.r, body.s),
+    lambda model, body: weighted_moments.pwm(curve_of(model), body.r, body.s),
 ).add_to(router)
 
 Operation(

@@ -9,8 +9,9 @@ from lifemath.arrays import Array
 from lifemath.distributions.family import Family
 from lifemath.distributions.model import Model
 from lifemath.errors import InputError
+from lifemath.plotting.body import body_of
 from lifemath.plotting.fitted import refined
-from lifemath.plotting.sweeps import Ranges, Sweep, body_of, default_range, is_wide, sweep
+from lifemath.plotting.sweeps import Ranges, Sweep, default_range, is_wide, sweep
 from service.plots.axes import Axis, axis_over, share_axis
 from service.plots.chart import Chart, Layer, Panel, Surface, nth_line
 from service.plots.subject import top_of

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 from lifemath import Comparison, FitResult
 from lifemath.estimation.messages import listing
-from lifemath.estimation.ranking import CRITERIA
+from lifemath.estimation.ranking import CLOSE, CRITERIA
 from service.plots.subject import Subject
 from service.reports import fit_findings
 from service.reports.tables import MEASURES, quantiles
 from service.wording import model_title, number
 
-_CLOSE = 2.0
 _NAMED = 5
 
 
@@ -20,7 +19,7 @@ def _contenders(result: Comparison) -> list[FitResult]:
     return [
         entry.fit
         for entry in result.ranking
-        if entry.rank == 1 or (by_criterion and entry.delta <= _CLOSE)
+        if entry.rank == 1 or (by_criterion and entry.delta <= CLOSE)
     ]
 
 
