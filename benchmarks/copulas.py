@@ -1,7 +1,6 @@
 """Clayton draws beside statsmodels, and how memory grows with the number of points."""
 
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy import stats
 from statsmodels.distributions.copula.api import ClaytonCopula
 
 import lifemath
+from benchmarks.memory import peak_megabytes
 from benchmarks.timing import Race, race
 from lifemath.arrays import Array
 
@@ -32,15 +32,6 @@ def _draws(rho: float, dimension: int) -> Race:
     )
 
 
-def _peak_megabytes(work: Callable[[], object]) -> float:
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
-
-
 def run() -> Iterator[Race | str]:
     for rho, dimension in ((2, 2), (0.5, 2), (20, 2), (2, 5)):
         yield _draws(rho, dimension)
@@ -51,6 +42,6 @@ def run() -> Iterator[Race | str]:
         points = model.sample(DRAWS, seed=1)
         for function in ("sample", "cdf", "pdf"):
             inputs = sizes if function == "sample" else [points[:size] for size in sizes]
-            peaks = [_peak_megabytes(partial(getattr(model, function), x)) for x in inputs]
+            peaks = [peak_megabytes(partial(getattr(model, function), x)) for x in inputs]
             verdict = "linear" if peaks[2] <= 10.5 * peaks[1] else "MISSED: more than linear"
             yield f"{name + ' ' + function:<20}{''.join(f'{p:9.2f}' for p in peaks)}   {verdict}"

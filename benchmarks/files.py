@@ -58,7 +58,7 @@ def csv_file(header: str, form: str, generator: np.random.Generator) -> bytes:
     return "\r\n".join([header, *lines, ""]).encode()
 
 
-def peak_megabytes(content: bytes) -> float:
+def _process_megabytes(content: bytes) -> float:
     with tempfile.TemporaryDirectory() as directory:
         (path := Path(directory, "sample.csv")).write_bytes(content)
         return int(subprocess.check_output([sys.executable, "-c", _PEAK, path])) * 1024 / 1e6
@@ -81,4 +81,4 @@ def run() -> Iterator[Race | str]:
             rounds=5,
         )
         if sys.platform == "linux":
-            yield f"  peak memory of the process: {peak_megabytes(content):.0f} MB, target 500"
+            yield f"  peak memory of the process: {_process_megabytes(content):.0f} MB, target 500"

@@ -1,13 +1,13 @@
 """The time and peak memory of one fit as its sample grows, with about 30% censored."""
 
 import time
-import tracemalloc
 from collections.abc import Iterator
 from statistics import median
 
 import numpy as np
 
 import lifemath
+from benchmarks.memory import peak_megabytes
 
 _SIZES = (100, 1_000, 10_000, 100_000, 1_000_000)
 _MODELS = (
@@ -36,8 +36,5 @@ def _cost(model: lifemath.Distribution, size: int) -> str:
         seconds.append(time.perf_counter() - began)
         if size > _SIZES[0] and result.status != "converged":
             raise AssertionError(f"{model.name} at n = {size}: {result.message}")
-    tracemalloc.start()
-    lifemath.fit(model.name, lifemath.Data(*observed))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{1e3 * median(seconds[1:]):,.1f} ms, {peak / 1e6:,.2f} MB"
+    peak = peak_megabytes(lambda: lifemath.fit(model.name, lifemath.Data(*observed)))
+    return f"{1e3 * median(seconds[1:]):,.1f} ms, {peak:,.2f} MB"

@@ -1,14 +1,15 @@
 """A study of 1,000 tiitlifw replicates on one core, beside a BFGS loop from the true values."""
 
-import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import optimize
 
 import lifemath
 from benchmarks import plain
+from benchmarks.memory import peak_megabytes
 from benchmarks.timing import Race, race
 from lifemath.arrays import Array
 from lifemath.estimation.problem import Problem
@@ -21,11 +22,9 @@ REPLICATES = 1000
 def run() -> Iterator[Race | str]:
     yield from map(_race, (20, 100, 500))
     for replicates in (1_000, 10_000, 100_000):
-        tracemalloc.start()
-        lifemath.simulate(MODEL, [500], replicates=replicates, seed=1)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        yield f"peak memory of {replicates:,} replicates at n = 500: {peak / 1e6:.0f} MB"
+        study = partial(lifemath.simulate, MODEL, [500], replicates=replicates, seed=1)
+        peak = peak_megabytes(study)
+        yield f"peak memory of {replicates:,} replicates at n = 500: {peak:.0f} MB"
 
 
 def _race(size: int) -> Race:
