@@ -18,10 +18,9 @@ computed for each, and [adding-a-family.md](adding-a-family.md) shows how to add
 
 ## Composed names
 
-A name may have up to {catalogue.MOST_GENERATORS} generators, outermost first, before a baseline or
-a named model.
-The last part's parameters keep their names. A generator's take its name as a prefix,
-with `_2` or `_3` when it is used again.
+A name may have up to {catalogue.MOST_GENERATORS} generators, outermost first, before a baseline
+or a named model. The last part's parameters keep their names. A generator's take its name as a
+prefix, with `_2` or `_3` when it is used again.
 
 | name | parameters |
 |---|---|

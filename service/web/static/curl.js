@@ -12,7 +12,7 @@ const escaped = (text) =>
   text.replace(/[\\\x00-\x1f\x7f]/g, (c) => ESCAPES[c] ?? `\\0${c.charCodeAt(0).toString(8).padStart(3, "0")}`);
 
 /** The body is one of `json`, the name of a `file` in the current directory, or `text`. */
-export function curlCommand(path, { query, json, file, text }) {
+function curlCommand(path, { query, json, file, text }) {
   const lines = [`curl -sS ${quote(address(path, query))}`];
   if (apiKey() !== null) lines.push('-H "Authorization: Bearer $LIFEMATH_API_KEY"');
   if (json) lines.push("-H 'Content-Type: application/json'", `-d ${quote(JSON.stringify(json))}`);
