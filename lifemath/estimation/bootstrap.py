@@ -8,6 +8,7 @@ from scipy import special
 
 from lifemath.arrays import Array, Mask
 from lifemath.data.observations import Data
+from lifemath.distributions.axes import Times
 from lifemath.distributions.curve import Curve
 from lifemath.distributions.parameters import Parameter
 from lifemath.errors import InputError
@@ -28,6 +29,10 @@ _HEAVY_COUNTS = 100
 _NOTABLE_SHARE = 0.05
 _LEAST_CONVERGED = 10
 _FEW_FAILURES = 10
+# Refits drawn this close to the estimate show the spread that the delta method sees.
+_SHRINK = 1e-4
+_MOST_OVERSTATED = 1.5
+_BENT = "The bootstrap fits lie along a curve, which their covariance does not describe."
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,7 @@ class Bootstrap:
         if missed > _NOTABLE_SHARE * self.replicates and result.status == "converged":
             warnings.append(
                 f"{missed} of {self.replicates} bootstrap fits had no interior optimum, so the "
-                "data barely fix this model. The standard errors leave those fits out."
+                "data barely fix this model. The bootstrap's covariance leaves those fits out."
             )
         if intervals and self.data.failures < _FEW_FAILURES and not self._is_pivotal:
             warnings.append(
@@ -104,7 +109,15 @@ class Bootstrap:
         if intervals:
             with np.errstate(all="ignore"):
                 spread = self._uncertainty(result, fits, usable)
-            result = replace(result, **vars(spread))
+                excess = self._band_excess(result, fits) if spread.standard_errors else 1.0
+            is_bent = excess > _MOST_OVERSTATED
+            if is_bent and result.standard_errors:
+                warnings.append(f"{_BENT} The standard errors and bands are therefore Wald's.")
+                result = replace(result, intervals=spread.intervals, interval_kind="bootstrap")
+            else:
+                result = replace(result, **vars(spread))
+                if is_bent:
+                    warnings.append(f"{_BENT} The bands may be {excess:.1f} times too wide.")
         return replace(result, seed=self.seed, warnings=warnings)
 
     @np.errstate(all="ignore")
@@ -170,6 +183,28 @@ class Bootstrap:
             ends = [*map(partial(_corrected, level=result.level), estimates, columns[:, usable])]
         factor = (spread - spread.mean(axis=1, keepdims=True)) / np.sqrt(converged.sum() - 1)
         return Uncertainty.of(free, estimates, factor, np.array(ends), "bootstrap")
+
+    def _band_excess(self, result: FitResult, fits: Fits) -> float:
+        """The delta method's error of a typical failure's log hazard, over that of the refits."""
+        family, free = self.problem.family, self.problem.free
+        centre = np.array([result.params[name] for name in family.names])
+        refits = fits.params[fits.converged]
+        shrunk = refits.copy()
+        for parameter in free:
+            j = family.names.index(parameter.name)
+            start, ends = (wald.unconstrain(parameter, v[..., j]) for v in (centre, refits))
+            shrunk[:, j] = wald.constrain(parameter, start + _SHRINK * (ends - start))
+        failed = self.data.upper[(self.data.upper < np.inf) & (self.data.count > 0)]
+        time = Times(np.array([np.median(failed)]))
+
+        def error(params: Array) -> float:
+            chain = self.problem.chain(params)
+            z, log_slope = chain.variate(time)
+            log_hazard = chain.law.log_hazard(z) + log_slope()
+            known = log_hazard[np.isfinite(log_hazard)]
+            return float(known.std()) if known.size else np.nan
+
+        return float(np.divide(error(shrunk), _SHRINK * error(refits)))
 
     @property
     def _is_pivotal(self) -> bool:

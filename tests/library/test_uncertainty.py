@@ -171,3 +171,20 @@ def test_a_boundary_fit_predicts_without_bands_and_a_spike_not_at_all():
     assert "no bands" in found.warnings[0]
     with pytest.raises(InputError, match="spike"):
         fit("weibull", [5.0]).predict([5])
+
+
+def test_refits_on_a_curved_ridge_do_not_blow_up_the_bands():
+    result = fit("liw", BEARINGS, intervals="bootstrap", replicates=100, seed=1)
+    assert result.interval_kind == "bootstrap"
+    assert result.intervals != fit("liw", BEARINGS).intervals
+    assert any("along a curve" in warning for warning in result.warnings)
+    band = result.predict(x=[np.median(BEARINGS)]).sf
+    # A model's band at the median is a little narrower than the binomial one.
+    binomial = 2 * Z * math.sqrt(0.25 / BEARINGS.size)
+    assert 0.6 * binomial < (band.upper - band.lower)[0] < binomial
+
+
+def test_refits_in_a_plain_cloud_give_their_own_standard_errors():
+    result = fit("weibull", BEARINGS, intervals="bootstrap", replicates=100, seed=1)
+    assert result.warnings == []
+    assert result.standard_errors != fit("weibull", BEARINGS).standard_errors
