@@ -1,23 +1,26 @@
 """Observed lifetimes."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifemath.arrays import Array, as_count, as_number, read_floats, reject
+from lifemath.data.examples import example
 from lifemath.errors import InputError
 
 _MOST_UNITS = 2.0**53
 
 
 class Data:
-    """A sample of lifetimes, in one of three forms.
+    """A sample of lifetimes, in one of four forms.
 
     - `time`, with `event` 1 for a failure and 0 for a unit still working then.
     - `lower` and `upper`, between which a unit failed. None is an open end; equal ends are exact.
     - `time` of each failure in a life test of `units` units. A Type I test has `stopped_at`; a
       Type II test stops at its last failure.
+    - `dataset`, the name of a published sample that ships with lifemath.
 
     `count` is how many units a row stands for, and `entry` the age at which they came under
     observation. Every form is held as `lower`, `upper`, `count` and `entry`, with infinite open
@@ -35,7 +38,18 @@ class Data:
         upper: ArrayLike | None = None,
         units: int | None = None,
         stopped_at: float | None = None,
+        dataset: str | None = None,
     ) -> None:
+        if dataset is not None:
+            _refuse("dataset", time=time, event=event, count=count, entry=entry)
+            _refuse("dataset", lower=lower, upper=upper, units=units, stopped_at=stopped_at)
+            time = example(str(dataset)).time
+        if isinstance(time, str | Mapping):
+            raise InputError(
+                "time must be a list of numbers. Give other columns as Data(time=..., event=...), "
+                'and a built-in data set as Data(dataset="aarset").',
+                ("data", "time"),
+            )
         if time is None:
             self.lower, self.upper = _intervals(lower, upper)
             _refuse("lower and upper", event=event, units=units, stopped_at=stopped_at)

@@ -117,3 +117,18 @@ def test_bad_data_is_refused_with_its_place(columns, loc, words):
         Data(**columns)
     assert raised.value.loc == ("data", *loc)
     assert words in raised.value.message
+
+
+def test_a_built_in_data_set_is_given_by_its_name():
+    data = Data(dataset="aarset")
+    assert (data.units, data.failures, data.lower.max()) == (50, 50, 86)
+    with pytest.raises(InputError, match="Did you mean 'aarset'"):
+        Data(dataset="arset")
+    with pytest.raises(InputError, match="event does not go with dataset"):
+        Data(dataset="aarset", event=[1] * 50)
+
+
+@pytest.mark.parametrize("time", ["aarset", {"time": [1, 2]}])
+def test_a_name_or_a_dict_in_place_of_times_is_shown_the_right_form(time):
+    with pytest.raises(InputError, match=r"Data\(time=.*Data\(dataset="):
+        Data(time)
