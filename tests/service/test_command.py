@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -37,3 +38,9 @@ def test_a_bad_setting_is_named(name, value):
     assert run.returncode == 2
     assert name in run.stderr
     assert "Traceback" not in run.stderr
+
+
+def test_the_version_is_that_of_the_project():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    run = python("-m", "service", "--version")
+    assert (run.returncode, run.stdout) == (0, f"lifemath {version}\n")
