@@ -47,12 +47,22 @@ def _rising(ends: list[float]) -> list[float]:
     return ends
 
 
+def _two_ends(value: Any) -> Any:
+    if isinstance(value, list) and len(value) != 2:
+        raise PydanticCustomError("range", "Give only the two ends, as [first, last]")
+    return value
+
+
 def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, dict) else value
 
 
 _Range = Annotated[
-    list[float], Field(min_length=2, max_length=2), FIRST_ERROR_ONLY, AfterValidator(_rising)
+    list[float],
+    Field(min_length=2, max_length=2),
+    FIRST_ERROR_ONLY,
+    BeforeValidator(_two_ends),
+    AfterValidator(_rising),
 ]
 _Sets = Annotated[list[Parameters], Field(min_length=1, max_length=MOST_CURVES), FIRST_ERROR_ONLY]
 

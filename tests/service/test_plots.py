@@ -136,6 +136,12 @@ def test_a_bad_request_is_located(client, route, body, loc):
     assert problem(response, 422)["errors"][0]["loc"] == loc
 
 
+def test_a_grid_in_place_of_a_range_is_shown_the_right_form(client):
+    body = {"params": {}, "sweep": {"theta": [5, 6, 7]}}
+    response = client.post("/v1/distributions/itl/plots/skewness", json=body)
+    assert "[first, last]" in problem(response, 422)["detail"]
+
+
 def test_what_does_not_exist_is_a_404(client):
     problem(client.get("/v1/fits/none/plots/cdf"), 404)
     problem(client.get("/v1/datasets/none/plots/box"), 404)
