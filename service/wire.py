@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -102,6 +103,13 @@ def computed_draws(values: np.ndarray, seed: int) -> dict[str, Any]:
         )
         raise InputError(message, ("params",))
     return {"values": values, "seed": seed}
+
+
+def timestamp(seconds: float | None) -> str | None:
+    if seconds is None:
+        return None
+    moment = datetime.fromtimestamp(seconds, UTC)
+    return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
 
 
 def to_wire(value: Any) -> Any:

@@ -1,15 +1,15 @@
 """Starting a comparison and reading it."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from pydantic import Field
 
-from lifemath import Comparison
 from lifemath.estimation.compare import plan_comparison
 from service.comparisons.schemas import ComparisonJob, ComparisonRequest, RankBy
 from service.datasets.resolve import resolve
-from service.files.jobs import FileJobQuery, WarnedPlan, read_file_job, start_file_job
+from service.files.jobs import FileJobQuery, plan_with_warnings, read_file_job, start_file_job
 from service.files.uploads import FILE_BODY, FILE_PROBLEMS
 from service.fits.schemas import Level, Method
 from service.jobs.answers import start_job, start_responses
@@ -42,13 +42,9 @@ class ComparisonQuery(FileJobQuery):
         }
 
 
-def _plan(body: ComparisonRequest) -> WarnedPlan[Comparison]:
-    fields = {**dict(body), "data": body.data.to_data()}
-    warnings = fields.pop("warnings", [])
-    return WarnedPlan(plan_comparison(**fields), warnings)
-
-
-COMPARISON = JobKind[ComparisonRequest]("comparison", "/v1/comparisons", StoredComparison, _plan)
+COMPARISON = JobKind[ComparisonRequest](
+    "comparison", "/v1/comparisons", StoredComparison, partial(plan_with_warnings, plan_comparison)
+)
 
 router = feature_router("comparisons", COMPARISON.path)
 

@@ -16,7 +16,7 @@ from service.datasets.store import Document, is_uploaded
 from service.files.query import FileQuery
 from service.files.schemas import Columns, Reading
 from service.files.uploads import FILE_BODY, FILE_PROBLEMS, receive_file
-from service.jobs.job import JOB_ID_PATTERN
+from service.jobs.schemas import Cursor
 from service.problems import ProblemError, documented, invalid, not_found
 from service.routing import feature_router
 from service.state import owner_of, state_of
@@ -29,9 +29,7 @@ router = feature_router("datasets", "/v1/datasets")
 async def list_datasets(
     request: Request,
     limit: Annotated[int, Query(ge=1, le=1000, description="Of uploaded data sets.")] = 100,
-    cursor: Annotated[
-        str | None, Query(pattern=JOB_ID_PATTERN, description="The last page's `next_cursor`.")
-    ] = None,
+    cursor: Cursor = None,
 ) -> Response:
     """The first page begins with the built-in ones. The uploaded ones follow, newest first."""
     store = state_of(request)["datasets"]

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import UTC, datetime
 from typing import Any
 
 import orjson
@@ -14,6 +13,7 @@ from service.datasets.packing import FORMAT, pack, unpack
 from service.jobs.database import datasets, job_files
 from service.jobs.job import is_job_id, new_job_id
 from service.jobs.storage import Storage
+from service.wire import timestamp
 
 Document = dict[str, Any]
 
@@ -75,5 +75,4 @@ def _is(owner: str, dataset_id: str) -> sa.ColumnElement[bool]:
 
 
 def _summary(dataset_id: str, created_at: float, summary: str) -> Document:
-    moment = datetime.fromtimestamp(created_at, UTC).isoformat(timespec="microseconds")
-    return {"id": dataset_id, **orjson.loads(summary), "created_at": moment.replace("+00:00", "Z")}
+    return {"id": dataset_id, **orjson.loads(summary), "created_at": timestamp(created_at)}

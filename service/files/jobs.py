@@ -1,7 +1,7 @@
 """Jobs that start from a file, whose answers say how it was read."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -51,6 +51,13 @@ class WarnedPlan(Generic[Result]):
     def run(self, runner: Runner) -> Result:
         result: Result = self.plan.run(runner)
         return dataclasses.replace(result, warnings=[*self.warnings, *result.warnings])
+
+
+def plan_with_warnings(make_plan: Callable[..., Plan[Result]], body: Any) -> WarnedPlan[Result]:
+    """Plan a request that has a `data`, and the reader's `warnings` if it came from a file."""
+    fields = {**dict(body), "data": body.data.to_data()}
+    warnings = fields.pop("warnings", [])
+    return WarnedPlan(make_plan(**fields), warnings)
 
 
 async def start_file_job(request: Request, kind: JobKind[Any], query: FileJobQuery) -> Response:

@@ -1,14 +1,14 @@
 """Starting a fit and reading it."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from pydantic import Field
 
-from lifemath import FitResult
 from lifemath.estimation.fit import plan_fit
 from service.datasets.resolve import resolve
-from service.files.jobs import FileJobQuery, WarnedPlan, read_file_job, start_file_job
+from service.files.jobs import FileJobQuery, plan_with_warnings, read_file_job, start_file_job
 from service.files.uploads import FILE_BODY, FILE_PROBLEMS
 from service.fits.schemas import (
     DistributionName,
@@ -49,13 +49,7 @@ class FitQuery(FileJobQuery):
         return super().job_options() | pairs
 
 
-def _plan(body: FitRequest) -> WarnedPlan[FitResult]:
-    fields = {**dict(body), "data": body.data.to_data()}
-    warnings = fields.pop("warnings", [])
-    return WarnedPlan(plan_fit(**fields), warnings)
-
-
-FIT = JobKind[FitRequest]("fit", "/v1/fits", StoredFit, _plan)
+FIT = JobKind[FitRequest]("fit", "/v1/fits", StoredFit, partial(plan_with_warnings, plan_fit))
 
 router = feature_router("fits", FIT.path)
 

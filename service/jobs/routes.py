@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from service.jobs.job import JOB_ID_PATTERN, JobState
-from service.jobs.schemas import JobId, JobPage, JobSummary, summary_of
+from service.jobs.job import JobState
+from service.jobs.schemas import Cursor, JobId, JobPage, JobSummary, summary_of
 from service.problems import documented
 from service.routing import feature_router
 from service.state import owner_of, state_of
@@ -18,9 +18,7 @@ router = feature_router("jobs", "/v1/jobs")
 async def list_jobs(
     request: Request,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
-    cursor: Annotated[
-        str | None, Query(pattern=JOB_ID_PATTERN, description="The last page's `next_cursor`.")
-    ] = None,
+    cursor: Cursor = None,
     state: JobState | None = None,
 ) -> Response:
     """Newest first, without their results."""

@@ -1,6 +1,6 @@
 """Jobs on the wire."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any
 
 import orjson
@@ -8,9 +8,9 @@ from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, Field
 
 from lifemath.seeds import choose_seed
-from service.jobs.job import Job, JobState
+from service.jobs.job import JOB_ID_PATTERN, Job, JobState
 from service.problems import Problem
-from service.wire import Seed
+from service.wire import Seed, timestamp
 
 JobId = Annotated[str, Path(alias="id", description="The `id` given when the job was started.")]
 # A missing seed is chosen before the job is stored, so that a second attempt draws the same.
@@ -18,6 +18,9 @@ JobSeed = Annotated[
     Seed | None,
     AfterValidator(choose_seed),
     Field(validate_default=True, description="A fresh one by default."),
+]
+Cursor = Annotated[
+    str | None, Query(pattern=JOB_ID_PATTERN, description="The last page's `next_cursor`.")
 ]
 Wait = Annotated[
     float,
@@ -54,19 +57,12 @@ def summary_of(job: Job) -> dict[str, Any]:
         "kind": job.kind,
         "state": job.state,
         "progress": job.progress,
-        "created_at": _timestamp(job.created_at),
-        "started_at": _timestamp(job.started_at),
-        "finished_at": _timestamp(job.finished_at),
+        "created_at": timestamp(job.created_at),
+        "started_at": timestamp(job.started_at),
+        "finished_at": timestamp(job.finished_at),
         "error": orjson.Fragment(job.error or "null"),
     }
 
 
 def with_result(job: Job) -> dict[str, Any]:
     return {**summary_of(job), "result": orjson.Fragment(job.result or "null")}
-
-
-def _timestamp(seconds: float | None) -> str | None:
-    if seconds is None:
-        return None
-    moment = datetime.fromtimestamp(seconds, UTC)
-    return moment.isoformat(timespec="microseconds").replace("+00:00", "Z")
