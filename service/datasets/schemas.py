@@ -109,11 +109,9 @@ class Sample(RequestBody):
         return {name: np.array(value, float) for name, value in given.items() if value is not None}
 
     def to_data(self) -> Data:
-        if self.dataset is not None:
-            return Data(time=example(self.dataset).time)
         # With the type stated, NumPy reads null as NaN and "Infinity" as a number in one pass.
         columns = {name: np.array(column, float) for name, column in self.columns().items()}
-        return Data(**columns, units=self.units, stopped_at=self.stopped_at)
+        return Data(**columns, units=self.units, stopped_at=self.stopped_at, dataset=self.dataset)
 
 
 class DatasetRequest(Sample):
