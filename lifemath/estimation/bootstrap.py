@@ -13,7 +13,7 @@ from lifemath.distributions.curve import Curve
 from lifemath.distributions.parameters import Parameter
 from lifemath.errors import InputError
 from lifemath.estimation import wald
-from lifemath.estimation.fits import Fits
+from lifemath.estimation.batch import Fits
 from lifemath.estimation.goodness import bootstrap_goodness, statistics
 from lifemath.estimation.life_tests import LifeTest
 from lifemath.estimation.methods import MOST_EXPANDED

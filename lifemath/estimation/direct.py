@@ -6,7 +6,7 @@ import numpy as np
 
 from lifemath.arrays import BLOCK, Array, Mask, Real
 from lifemath.distributions.family import Family
-from lifemath.estimation.fits import Fits
+from lifemath.estimation.batch import Fits
 from lifemath.estimation.likelihood import Likelihood
 from lifemath.estimation.plane import AA, AB, BB, VALUE, A, B, Plane
 from lifemath.estimation.sample import pick

@@ -12,10 +12,10 @@ from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter
 from lifemath.estimation import wald
+from lifemath.estimation.batch import Fits
 from lifemath.estimation.coordinates import Coordinates
 from lifemath.estimation.criterion import Criterion
 from lifemath.estimation.direct import solve_plane, solve_power
-from lifemath.estimation.fits import Fits
 from lifemath.estimation.likelihood import Likelihood
 from lifemath.estimation.methods import METHODS
 from lifemath.estimation.plane import Plane, find_form

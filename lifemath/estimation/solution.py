@@ -7,8 +7,8 @@ import numpy as np
 
 from lifemath.arrays import Array
 from lifemath.errors import LifemathError
+from lifemath.estimation.batch import Fits
 from lifemath.estimation.criterion import Criterion
-from lifemath.estimation.fits import Fits
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import Alternative
 from lifemath.estimation.sample import ONLY_ROW
