@@ -1,5 +1,7 @@
 """Clayton's copula, in any dimension: lifetimes that share a gamma frailty."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from lifemath.arrays import Array, Real
@@ -9,8 +11,10 @@ from lifemath.copulas.shares import Shares
 from lifemath.distributions.model import open_uniforms
 from lifemath.logspace import logaddexp
 
-# Below this rho, the chance that a frailty underflows is under 1e-30.
-_PLAIN_FRAILTY = 10.0
+# Below this rho, the sum of u^-rho over a draw cannot overflow.
+_WEAK = 5.0
+# Keeps a draw from rounding to 1.
+_TINY = 2.0**-53
 
 
 class Clayton(Attracting):
@@ -60,17 +64,23 @@ class Clayton(Attracting):
         return np.where(rho > NEGLIGIBLE, result, 0.0)
 
     def draw(self, generator: np.random.Generator, dimension: int, n: int) -> Array:
+        """Each in turn given those before it, which is quicker than drawing a gamma frailty.
+
+        With T = 1 + the sum of u^-rho - 1 so far, log T rises by independent exponential steps.
+        """
         rho = float(self._rho)
-        shocks = generator.standard_exponential((dimension, n))
-        if rho < _PLAIN_FRAILTY:
-            shocks /= generator.standard_gamma(1.0 / rho, n)
-            return np.log1p(shocks) / -rho
-        # A gamma of shape k is one of shape k + 1 times a uniform to the power 1/k.
-        common = np.log(open_uniforms(generator, n))
-        own = np.log(shocks / generator.standard_gamma(1.0 + 1.0 / rho, n))
-        ratio = own / rho - common
-        result: Array = -np.maximum(ratio, 0.0) - np.log1p(np.exp(-rho * np.abs(ratio))) / rho
-        return result
+        steps = np.log(open_uniforms(generator, (dimension, n)))
+        first = steps[0].copy()
+        steps *= (-rho / (1.0 + rho * np.arange(dimension)))[:, None]
+        # NumPy sums down a few long rows slowly.
+        before = np.array([*accumulate(steps[:-1])]) if dimension < n else steps[:-1].cumsum(axis=0)
+        rise = np.expm1(steps[1:])
+        if rho < _WEAK:
+            steps[1:] = np.log1p(np.exp(before) * rise) * (-1.0 / rho)
+        else:
+            steps[1:] = np.minimum((before + np.log(np.exp(-before) + rise)) * (-1.0 / rho), -_TINY)
+        steps[0] = first
+        return steps
 
     def kendall_tau(self) -> float:
         return float(self.rho / (self.rho + 2.0))

@@ -26,6 +26,7 @@ _ROOT_CAP = math.exp(0.5 * _CAP)
 _LINEAR, _EXP, _LOG = Stretch.LINEAR, Stretch.EXP, Stretch.LOG
 _SQUARE, _ROOT = Stretch.SQUARE, Stretch.ROOT
 _INVERSE = {_EXP: _LOG, _LOG: _EXP, _SQUARE: _ROOT, _ROOT: _SQUARE}
+_FROM_ODDS: dict[Law, Link] = {scale: conversion(ODDS, scale) for scale in (CLOGLOG, LOGLOG)}
 
 Step = tuple[Callable[[Array], Mapped], Stretch]
 
@@ -47,6 +48,9 @@ class Chain:
         """The same distribution, with its variate on `scale`."""
         if self.law is scale:
             return self
+        if self.links and self.links[-1] is _FROM_ODDS.get(self.law):
+            # Nothing was done on this scale, so go straight from the odds.
+            return Chain(self.axis, ODDS, self.links[:-1], self.defective).on(scale)
         if scale is CLOGLOG and self.law.stretch is not _LINEAR:
             # In two links, so that `_follow` sees the log odds between them.
             return self.on(ODDS).on(scale)
@@ -66,6 +70,8 @@ class Chain:
         return self.on(LOGLOG).then(Shift(-np.log(exponent), exponent))
 
     def sf_power(self, exponent: Real) -> "Chain":
+        if type(exponent) is float and exponent == 1:  # a constant of the model
+            return self.on(CLOGLOG)
         return self.on(CLOGLOG).then(Shift(np.log(exponent), exponent))
 
     def variate(self, times: Times) -> Mapped:
