@@ -130,7 +130,11 @@ def test_a_close_rival_is_reported():
     # tiitlifw often has two optima. Here the one beside the truth is the worse, by 1.5.
     margins = [distribution("tiitlifw", {"alpha": 0.5, "theta": 2, "lambda": 0.5}), MARGINS[0]]
     truth = copula("clayton", {"rho": 2}, margins)
-    points = truth.sample(2100, seed=1)
+    generator = np.random.default_rng(1)
+    shocks = generator.standard_exponential((2, 2100)) / generator.standard_gamma(0.5, 2100)
+    points = np.transpose(
+        [m.quantile((1 + s) ** -0.5) for m, s in zip(margins, shocks, strict=True)]
+    )
 
     def minus_loglik(logs):
         values = iter(np.exp(logs))
