@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.fits import censored_sample
 from benchmarks.live import Client, Server, running
+from benchmarks.studies import MODEL
 
 _FITS = 10_000
 _CLIENTS = 32
@@ -20,8 +22,8 @@ _USUAL_ROWS = 100_000
 # Memory has levelled off if the second half of the fits adds no more than this share.
 _LEVEL = 0.05
 _ENDLESS_STUDY = {
-    "distribution": "tiitlifw",
-    "params": {"alpha": 2, "theta": 3, "lambda": 1.1},
+    "distribution": MODEL.name,
+    "params": MODEL.params,
     "sizes": [500],
     "replicates": 1_000_000,
 }
@@ -40,10 +42,8 @@ def _verdict(met: bool) -> str:
 
 
 def _fit(seed: int, rows: int) -> dict[str, Any]:
-    generator = np.random.default_rng(seed)
-    life, watch = generator.weibull(1.5, (2, rows)) * [[1000], [1800]]
-    data = {"time": np.minimum(life, watch), "event": life <= watch}
-    return {"distribution": "weibull", "data": data}
+    times, failed = censored_sample(np.random.default_rng(seed), rows)
+    return {"distribution": "weibull", "data": {"time": times, "event": failed}}
 
 
 def _health_p99(client: Client) -> float:

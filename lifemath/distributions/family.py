@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from lifemath.arrays import Real, as_number
 from lifemath.distributions.axes import LinearAxis, LogAxis
 from lifemath.distributions.chain import Chain
@@ -105,6 +107,10 @@ class Family(Entry):
         for parameter in self.parameters:
             _check_cap(parameter, checked, field_name)
         return checked
+
+    def chain_at(self, params: Mapping[str, float]) -> Chain:
+        """One member. NumPy's floats overflow to infinity, where Python's would raise."""
+        return self.build(*[np.float64(params[name]) for name in self.names])
 
     def check_all(self, params: Mapping[str, object]) -> dict[str, float]:
         checked = self.check(params, "params")

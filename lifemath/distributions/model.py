@@ -18,7 +18,7 @@ class Model:
     def __init__(self, name: str, params: Mapping[str, float]) -> None:
         self._family = find_family(name)
         self._params = self._family.check_all(params)
-        self._curve = Curve(self._family.build(*map(np.float64, self._params.values())))
+        self._curve = Curve(self._family.chain_at(self._params))
 
     def __repr__(self) -> str:
         return f"lifemath.distribution({self.name!r}, {self._params!r})"

@@ -139,7 +139,7 @@ class Bootstrap:
         return fits, found
 
     def _refit_life_test(self, test: LifeTest, params: dict[str, float], chunk: Chunk) -> Fits:
-        curve = Curve(self.problem.family.build(*map(np.float64, params.values())))
+        curve = Curve(self.problem.family.chain_at(params))
         generator = np.random.default_rng([self.seed, chunk.first])
         rows, sample = test.rerun(curve, generator, chunk.replicates)
         fits = self._blank(chunk)

@@ -175,6 +175,10 @@ class Coordinates:
 SHARPENING = {Role.SHARPNESS: 1.0, Role.SPREAD: -1.0}
 
 
+def is_near_float_limits(value: float) -> bool:
+    return not 1e-290 < abs(value) < 1e290
+
+
 def _is_plain(parameter: Parameter) -> bool:
     """Whether its coordinate is just its log."""
     positive = parameter.lower == 0 and parameter.upper == math.inf

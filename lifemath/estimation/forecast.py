@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class Forecast:
             )
 
     def _member(self, params: dict[str, float]) -> Curve:
-        return Curve(self._family.build(*(np.float64(params[n]) for n in self._family.names)))
+        return Curve(self._family.chain_at(params))
 
     def probabilities(self, x: Array) -> tuple[Band, Band]:
         """S and F."""
@@ -83,8 +84,8 @@ class Forecast:
 
     def hazard(self, x: Array) -> Band:
         band = _carried(self._band(lambda curve: in_blocks(curve.log_hazard, x)), np.exp)
-        earliest = self._threshold().lower
-        if self._is_shifted and band.upper is not None and earliest is not None:
+        earliest = self._threshold().lower if self._is_shifted else None
+        if band.upper is not None and earliest is not None:
             band.upper[(x > earliest) & (band.values == 0)] = np.nan
         return band
 
@@ -107,8 +108,9 @@ class Forecast:
 
     def mean(self) -> tuple[MeanLife, list[str]]:
         """Counted from the given age."""
-        warnings = self._mean(self._curve)[1]
-        band = self._time_band(lambda curve: self._mean(curve)[0])
+        mean_of = cache(self._mean)
+        warnings = mean_of(self._curve)[1]
+        band = self._time_band(lambda curve: mean_of(curve)[0])
         value, lower, upper = (
             None if v is None or math.isnan(v[0]) else float(v[0]) for v in vars(band).values()
         )
@@ -140,12 +142,13 @@ class Forecast:
         """Counted from the given age."""
         if self._age is None:
             return curve.quantile(p)
-        total = logaddexp(self._log_spent_by_age(curve), CLOGLOG.quantile(p))
+        before = self._log_spent_by_age(curve)
+        total = logaddexp(before, CLOGLOG.quantile(p))
         z = total if curve.law is CLOGLOG else curve.law.from_odds(CLOGLOG.odds(total)[0])
         start = max(self._age, curve.support[0])
         left = np.where(p > 0, np.maximum(curve.chain.time_at(z), start), start) - self._age
         # Over so short a time the hazard is constant, if little of it is spent.
-        brief = (left < _BRIEF * abs(self._age)) & (total - self._log_spent_by_age(curve) < _BRIEF)
+        brief = (left < _BRIEF * abs(self._age)) & (total - before < _BRIEF)
         hazard = np.exp(curve.log_hazard(np.array([self._age])))
         return np.where(brief & (hazard > 0), -np.log1p(-p) / hazard, left)
 

@@ -27,8 +27,8 @@ def fit_point(
 ) -> FitResult:
     best, objective, sample = _solve(problem, data, starts)
     status, message, warnings = _judgement(problem, best)
-    loglik, goodness, spike = -objective, None, best.kind is Kind.SPIKE
-    if not data.censoring or problem.method != "mle":
+    loglik, goodness, bump, spike = -objective, None, None, best.kind is Kind.SPIKE
+    if sample or not data.censoring:
         sample = sample or problem.sample(data)
         chain = problem.chain(np.array([list(best.params.values())]))
         if problem.method != "mle":
@@ -36,11 +36,12 @@ def fit_point(
             loglik = -likelihood.objective(np.fmin(likelihood(chain, ONLY_ROW)[0, 0], np.inf))
         if not (data.censoring or spike):
             goodness = nominal_goodness(chain, sample)
+        if len(problem.free) >= _ENOUGH_FOR_A_BUMP and not spike:
+            bump = find_bump(chain, sample)
     if loglik == -math.inf:
         warnings.append(messages.OUTSIDE_SUPPORT)
-    if sample and len(problem.free) >= _ENOUGH_FOR_A_BUMP and not spike:
-        bump = find_bump(problem.chain(np.array([list(best.params.values())])), sample)
-        warnings += [] if bump is None else [messages.explain_bump(bump.tolist())]
+    if bump is not None:
+        warnings.append(messages.explain_bump(bump.tolist()))
     spread = Uncertainty()
     if status == "converged" and problem.has_information:
         free = problem.free

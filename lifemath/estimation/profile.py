@@ -11,7 +11,7 @@ from scipy import special
 from lifemath.data.observations import Data
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation import wald
-from lifemath.estimation.coordinates import Coordinates
+from lifemath.estimation.coordinates import Coordinates, is_near_float_limits
 from lifemath.estimation.newton import Walkers
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import FitResult, Interval
@@ -209,7 +209,7 @@ class Profile:
 
     def _overflows(self, position: float) -> bool:
         """Whether the walk has only come to the end of the range of floats."""
-        return any(v and not 1e-290 < abs(v) < 1e290 for v in self._nearest(position).values())
+        return any(v and is_near_float_limits(v) for v in self._nearest(position).values())
 
     def _outermost_optimum(self, side: float, reach: float) -> float:
         """A second optimum that fits nearly as well lies inside the interval too."""

@@ -58,7 +58,7 @@ class Source:
         stream = np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=(self.size,)))
         stream.advance(chunk.first * self.size)
         shares = open_uniforms(np.random.Generator(stream), (chunk.replicates, self.size))
-        chain = find_family(self.distribution).build(*map(np.float64, self.params.values()))
+        chain = find_family(self.distribution).chain_at(self.params)
         return np.sort(in_blocks(Curve(chain).quantile, shares), axis=1)
 
 

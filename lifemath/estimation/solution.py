@@ -8,6 +8,7 @@ import numpy as np
 from lifemath.arrays import Array
 from lifemath.errors import LifemathError
 from lifemath.estimation.batch import Fits
+from lifemath.estimation.coordinates import is_near_float_limits
 from lifemath.estimation.criterion import Criterion
 from lifemath.estimation.problem import Problem
 from lifemath.estimation.result import Alternative
@@ -89,7 +90,7 @@ def _overflowing(surface: Surface, point: Array) -> list[str]:
     return [
         name
         for name, held_back in zip(coordinates.names, pressed, strict=True)
-        if held_back and not 1e-290 < np.abs(values[name]).item() < 1e290
+        if held_back and is_near_float_limits(np.asarray(values[name]).item())
     ]
 
 

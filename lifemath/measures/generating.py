@@ -11,9 +11,7 @@ from lifemath.distributions.curve import Curve
 from lifemath.distributions.growth import compare_powers
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS
 from lifemath.distributions.links import Multiply, Shift
-from lifemath.measures.divergence import (
-    SLOW_REACH,
-)
+from lifemath.measures.divergence import SLOW_REACH
 from lifemath.measures.parts import Part
 from lifemath.measures.report import Outcome, Report, Values, read_points
 from lifemath.measures.signed import Signed

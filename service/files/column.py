@@ -64,9 +64,9 @@ class Column:
     @cached_property
     def values(self) -> frozenset[str] | None:
         """Its distinct cells, if they are few."""
-        found, text, start = {self.cells.text.partition("\n")[0]}, f"\n{self.cells.text}", 0
         if len(set(self.cells.sample)) > _FEW:
             return None
+        found, text, start = {self.cells.text.partition("\n")[0]}, f"\n{self.cells.text}", 0
         # Searching for the next new cell is faster than making a string of every one.
         while len(found) <= _FEW and sum(map(len, found)) < _LONGEST_SEARCH:
             new = re.compile(rf"\n(?!(?:{'|'.join(map(re.escape, found))})\n)(.*)\n")
