@@ -74,7 +74,8 @@ class _Members:
         senses: set[float] = set()
         for pair in pairwise(curves):
             ages = np.concatenate([c.chain.time_at(c.law.from_odds(_ODDS)) for c in pair])
-            one, other = (_odds(c, ages[np.isfinite(ages)]) for c in pair)
+            # A scale reverses the order of negative lives, but no test sees those ages.
+            one, other = (_odds(c, ages[np.isfinite(ages)].clip(0.0)) for c in pair)
             differs = ~np.isclose(one, other, _ROUNDING, _ROUNDING) & ~np.isnan(one - other)
             senses.update(np.sign(one - other)[differs].tolist())
         return len(senses) > 1
@@ -82,6 +83,13 @@ class _Members:
 
 def _odds(curve: Curve, ages: Array) -> Array:
     return curve.logcdf(ages) - curve.logsf(ages)
+
+
+def _weights(family: Family) -> list[str]:
+    """The names of the weights of every mixture in the family, however deeply nested."""
+    joined = family.innermost
+    own = [f"{n}.weight" for n in range(1, len(joined.parts))] * (joined.joint == "mixture")
+    return own + [f"{n}.{w}" for n, part in enumerate(joined.parts, 1) for w in _weights(part)]
 
 
 def _free_parameter(family: Family, fixed: Mapping[str, float]) -> Parameter:
@@ -111,7 +119,7 @@ def borderline(
     members = _Members(family, fixed, _free_parameter(family, fixed))
     name = members.free.name
     value = members.solve(life, math.log1p(-reliability) - math.log(reliability))
-    if members.cross(value):
+    if name not in _weights(family) and members.cross(value):
         scale = next((p.name for p in family.parameters if p.is_scale and p.name != name), None)
         remedy = f"leave {scale} free" if scale else "leave another free, or use 'scaled:'"
         raise InputError(
@@ -126,3 +134,22 @@ def borderline(
             ("reliability",),
         )
     return members.params(value)
+
+
+def check_weight(family: Family, fixed: Mapping[str, float], life: float, duration: float) -> None:
+    """Refuse a free weight of a mixture that moves S opposite ways at `life` and at `duration`.
+
+    At any one age S moves one way with a weight, so the parts may cross at other ages.
+    """
+    members = _Members(family, fixed, free := _free_parameter(family, fixed))
+    if free.name not in _weights(family):
+        return
+    values = free.upper * np.array([0.01, 0.99])
+    at_life, at_end = (np.diff(members.odds(values, age))[0] for age in (life, duration))
+    if np.sign(at_life) * at_end < -_ROUNDING:
+        raise InputError(
+            f"{free.name} does not order the lives: a change of it that makes survival to {life:g} "
+            f"likelier makes survival to {duration:g} less likely, so passing this test shows "
+            "nothing. Test for a time nearer to life, or leave a scale free.",
+            ("fixed",),
+        )

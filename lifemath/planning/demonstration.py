@@ -12,7 +12,7 @@ from lifemath.arrays import Array, Mask, as_count, as_number, read_level
 from lifemath.distributions.catalogue import Definitions, check_definitions, find_family
 from lifemath.distributions.curve import Curve
 from lifemath.errors import InputError
-from lifemath.planning.borderline import borderline
+from lifemath.planning.borderline import borderline, check_weight
 from lifemath.roots import least_reaching
 from lifemath.tables import printed, table
 
@@ -172,6 +172,7 @@ def test_plan(
     trial = _Trial(Curve(family.chain_at(params)), life, reliability, level, failures)
     units = units or trial.least_units(duration)
     duration = duration or trial.least_duration(units)
+    check_weight(family, held, life, duration)
     passes = trial.chances(units, *trial.shares(duration))[0]
     message = (
         f"Test {units:,} unit{'s' * (units > 1)} for {duration:.6g} each. If "

@@ -14,6 +14,20 @@ def _root(r, power):
     return 1 - (1 - r) ** power
 
 
+def _weak_share(r, times):
+    """Weak units, with S = exp(-t/5), among others that wear out near the age of 40,000."""
+    (weak, strong), (weak_then, strong_then) = (
+        (mp.exp(-t / 5), mp.exp(-((t / 40_000) ** 4))) for t in (mp.mpf(10), 10 * times)
+    )
+    return strong_then + (weak_then - strong_then) * (strong - r) / (strong - weak)
+
+
+def _scaled_series(r, times):
+    """The lesser of two logistic lives, some of which are negative."""
+    at_life = 30 + mp.log(1 / mp.sqrt(r) - 1)
+    return (1 + mp.exp(at_life * times - 30)) ** -2
+
+
 # S at `times` the life, for the member that has S(life) = r. The life is 10.
 _FAMILIES = {
     "a scale": ("weibull", {"shape": 2.5}, lambda r, times: r ** (times**2.5)),
@@ -38,6 +52,16 @@ _FAMILIES = {
         "limited:exponential",
         {"rate": 0.05},
         lambda r, times: 1 - (1 - r) * mp.expm1(-times / 2) / mp.expm1(-0.5),
+    ),
+    "a weight of parts that cross later": (
+        "mixture(exponential,weibull)",
+        {"1.rate": 0.2, "2.shape": 4, "2.scale": 40_000},
+        _weak_share,
+    ),
+    "a scale on lives that can be negative": (
+        "scaled:series(logistic,logistic)",
+        {"1.mu": 30, "1.sigma": 1, "2.mu": 30, "2.sigma": 1},
+        _scaled_series,
     ),
 }
 
@@ -80,7 +104,13 @@ def test_a_success_run_even_where_it_meets_the_level_exactly(reliability, level,
         ("exponential", {"fixed": {"rate": 1}}, "none is free. Leave out rate"),
         ("weibull", {"fixed": {"scale": 100}}, "shape does not order the lives"),
         ("weibull", {"fixed": {"scale": 1}}, "shape does not order the lives"),
+        ("normal", {"fixed": {"mu": 11}, "reliability": 0.50001}, "sigma does not order the lives"),
         ("lognormal", {"fixed": {"mu": 5}}, "Fix sigma and leave mu free"),
+        (
+            "mixture(exponential,weibull)",  # the parts cross at the age of 20
+            {"fixed": {"1.rate": 0.05, "2.shape": 4, "2.scale": 20}, "units": None, "duration": 21},
+            "survival to 10 likelier makes survival to 21 less likely",
+        ),
         ("limited:exponential", {"fixed": {"limited.p": 0.01}}, "No value of rate"),
         ("limited:exponential", {"fixed": {"limited.p": 0.2}}, "only 20% ever fail"),
         ("normal", {"fixed": {"sigma": 100}, "units": 1000}, "below 0"),
