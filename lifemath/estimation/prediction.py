@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lifemath.arrays import Array, as_floats, as_number, as_probabilities, read_level
+from lifemath.distributions.curve import Curve
 from lifemath.errors import InputError, check_choice
 from lifemath.estimation.inference import credible, weibayes
 from lifemath.estimation.inference.automatic import automatically
@@ -18,7 +19,7 @@ from lifemath.estimation.inference.calibration import can_calibrate
 from lifemath.estimation.inference.coefficients import centred, fitted_rows
 from lifemath.estimation.inference.likelihood_bands import figures_at_roots
 from lifemath.estimation.inference.mode_bands import ModeBands, ModeFigures, membership
-from lifemath.estimation.inference.modes import has_modes, read_cured
+from lifemath.estimation.inference.modes import family_with_only, has_modes, read_cured
 from lifemath.estimation.inference.quantities import Figures
 from lifemath.estimation.inference.wald import few_failures, normal_reach
 from lifemath.estimation.models.kinds import model_of
@@ -27,6 +28,7 @@ from lifemath.estimation.models.regression.model import Regression
 from lifemath.estimation.models.regression.untried import is_unbounded_life
 from lifemath.estimation.records import Diagnosis, Estimate, IntervalChoice, Side, diagnosis
 from lifemath.estimation.wording import english, listing
+from lifemath.measures.divergence import mean_finiteness
 from lifemath.measures.report import UNKNOWN_TAIL
 from lifemath.presentation.tabular import Tabular
 from lifemath.tables import printed, shortened, table
@@ -231,10 +233,7 @@ def predict(
         searched = by_mode if by_mode and _has_few_points(figures) else figures
         kind, levels = _bounds(fit, data, searched, span, intervals, notes)
         found = found if levels is None else with_ends(found, searched, levels)
-        if UNKNOWN_TAIL in warnings:
-            # The search's quick rule would bound a mean that may not exist.
-            blank = Band(mean.values, None, None)
-            found |= {"mean": blank, "residual_life": blank}
+        found |= _unknown_means(fit, figures)
     elif bands.has_bands:
         kind = "wald"
         notes += few_failures(model, fit.failures) * model.has_information
@@ -291,7 +290,8 @@ def _from_draws(
     asked = by_mode or figures
     found = credible.credible_figures(fit, asked, _span(level, side))
     medians = {name: Band(v, None, None) for name, v in asked.values(found.levels[:, 0]).items()}
-    bands = with_ends(medians, asked, found.levels[:, 1:])
+    unknown = _unknown_means(fit, figures)
+    bands = with_ends(medians, asked, found.levels[:, 1:]) | unknown
     modes = by_mode and _one_sided_modes(by_mode.from_levels(found.levels), side)
     notes += [d for d in fit.diagnoses[:1] if fit.status != "converged"]
     return Prediction.of(
@@ -300,12 +300,23 @@ def _from_draws(
         level,
         credible.KIND,
         side,
-        [*map(english, notes)],
+        [UNKNOWN_TAIL] * bool(unknown) + [*map(english, notes)],
         modes=modes,
         without=_cured(figures),
         membership=credible.membership(fit, figures) if by_part else None,
         predictive_sf=found.sf,
     )
+
+
+def _unknown_means(fit: Estimate, figures: Figures) -> dict[str, Band]:
+    """Blank bands for the means, if they rest on a tail of a formula that could not be derived.
+
+    Searches and draws use a quick quadrature, which gives a number even where no mean exists.
+    """
+    curve = Curve(family_with_only(figures.model.family, figures.kept).chain_at(fit.params))
+    if not mean_finiteness(curve, figures.age).unknown:
+        return {}
+    return dict.fromkeys(("mean", "residual_life"), Band(np.array([np.nan]), None, None))
 
 
 def _has_few_points(figures: Figures) -> bool:

@@ -89,3 +89,8 @@ def judge(found: Iterable[Singularity]) -> Finiteness:
         return Finiteness(False, None, reach, undecided=False, unknown=True)
     value = max(signs) * math.inf if len(signs) == 1 else None
     return Finiteness(not signs, value, reach, undecided)
+
+
+def mean_finiteness(curve: Curve, age: float | None = None) -> Finiteness:
+    """Of the mean life, or of the mean life that is left at `age`."""
+    return judge(singularities(curve, 1.0, EVERYWHERE if age is None else (age, math.inf)))

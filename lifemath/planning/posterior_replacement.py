@@ -8,12 +8,13 @@ from scipy.optimize import minimize_scalar
 from lifemath.arrays import Array
 from lifemath.checkpoints import checkpoint
 from lifemath.distributions.chain import Chain
+from lifemath.distributions.curve import Curve
 from lifemath.distributions.laws import CLOGLOG
 from lifemath.estimation.inference.credible import draws_of
 from lifemath.estimation.inference.quantities import log_spent, mean_up_to
 from lifemath.estimation.models.kinds import model_of
 from lifemath.estimation.records import Estimate
-from lifemath.planning.replacement import Replacement
+from lifemath.planning.replacement import Replacement, refuse_unknown_mean
 
 # A scan of so many ages at a few draws finds the valley, and many draws find its floor.
 _AGES, _SCAN_DRAWS, _DRAWS = 60, 400, 5000
@@ -31,6 +32,7 @@ def posterior_replacement(fit: Estimate, planned: float, failure: float) -> Repl
     model, ratio = model_of(fit), planned / failure
     fewer = _FEWER_FOR_COMPOSITES if model.family.innermost.joint else 1
     rough, chain = (model.chain(draws_of(fit, most // fewer)) for most in (_SCAN_DRAWS, _DRAWS))
+    refuse_unknown_mean(Curve(model.family.chain_at(fit.params)))
     unplanned = _rate(chain, _NEVER, 1.0)
     age, rate = _cheapest(rough, chain, ratio) if ratio < 1 else (math.inf, unplanned)
     if not rate < (1.0 - _LEAST_SAVING) * unplanned:

@@ -14,7 +14,7 @@ from lifemath.arrays import Array, Mask, as_number, in_blocks
 from lifemath.distributions.curve import Curve
 from lifemath.errors import InputError
 from lifemath.measures.conditional import residual_life
-from lifemath.measures.report import UNKNOWN_TAIL
+from lifemath.measures.divergence import mean_finiteness
 from lifemath.planning.service_time import ServiceTime
 from lifemath.roots import least_reaching
 from lifemath.tables import printed, table
@@ -59,6 +59,15 @@ def read_costs(planned_cost: object, failure_cost: object) -> tuple[float, float
             ("planned_cost",),
         )
     return planned, failure
+
+
+def refuse_unknown_mean(curve: Curve) -> None:
+    if mean_finiteness(curve, 0.0).unknown:
+        raise InputError(
+            "The cost of running to failure needs the mean life, which is not known: how the "
+            "formula behaves at its upper end could not be derived.",
+            ("define",),
+        )
 
 
 @np.errstate(all="ignore")
@@ -107,15 +116,10 @@ def _mean_service(curve: Curve) -> tuple[float, list[str]]:
     failed, working = float(curve.cdf(new)[0]), float(curve.sf(new)[0])
     if not working:
         raise InputError("Under this model no unit outlives age 0, so none serves.", ("params",))
+    refuse_unknown_mean(curve)
     left = residual_life(curve, new)
     mean = working * float(left.values[0])
-    if UNKNOWN_TAIL in left.warnings:
-        raise InputError(
-            "The cost of running to failure needs the mean life, which is not known: how the "
-            "formula behaves at its upper end could not be derived.",
-            ("define",),
-        )
-    if not mean > 0 or (mean == math.inf and any("is finite" in said for said in left.warnings)):
+    if not mean > 0 or (mean == math.inf and mean_finiteness(curve, 0.0).finite):
         raise InputError(
             "The mean life of this model is beyond the range of floating-point numbers.",
             ("params",),

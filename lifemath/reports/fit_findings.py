@@ -20,6 +20,11 @@ DOUBTFUL_P, _TIED_TOGETHER, _CLOSE = 0.05, 0.98, 2.0
 _LARGE_SAMPLE = 5000
 MOST_MISSED = 0.25
 _TAIL = 0.005
+ABOUT_CUTOFFS = (
+    "The sample shows nothing of the units that outlive their cutoffs, so how many there are rests "
+    "on the form of the model, as does every life given here. No test of fit or plot of the data "
+    "allows for that: judge the model by its residuals."
+)
 _HAZARDS = {
     "constant": "is constant: an old unit is as good as a new one",
     "increasing": "rises with age, as it does when units wear out",
@@ -81,7 +86,9 @@ def about_lives(found: Prediction, subject: Subject, opening: str = "The") -> It
 
 
 def about_the_mean(found: Prediction, subject: Subject, opening: str = "The") -> str:
-    if found.mean.value is None or not math.isfinite(found.mean.value):
+    if found.mean.value is None:
+        return f"{opening} mean life is undefined. Use the median."
+    if math.isinf(found.mean.value):
         return "The tail is so heavy that the mean life is not finite. Use the median."
     return f"{opening} mean life is {with_interval(found, subject, *vars(found.mean).values())}."
 
@@ -145,11 +152,7 @@ def doubts(fit: FitResult, subject: Subject, found: Prediction | None = None) ->
     if found and found.interval_kind:
         yield from found.warnings
     if subject.observed.is_cut:
-        yield (
-            "The sample shows nothing of the units that outlive their cutoffs, so how many there "
-            "are rests on the form of the model, as does every life given here. No test of fit "
-            "or plot of the data allows for that: judge the model by its residuals."
-        )
+        yield ABOUT_CUTOFFS
     if fit.centred or subject.observed.is_cut:
         # The checks below are of one curve beside all the data, which a regression does not have,
         # and which right-truncated data do not follow.

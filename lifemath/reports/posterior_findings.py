@@ -43,7 +43,10 @@ def doubts(fit: FitResult, subject: Subject, found: Prediction | None) -> Iterat
         )
     if heavy := [printable(name) for name, own in fit.posterior.items() if own.mean is None]:
         yield f"The posterior of {listing(heavy)} has too heavy a tail for a mean. Use the median."
-    if fit.failures and not (fit.centred or subject.observed.is_cut):
+    if subject.observed.is_cut:
+        yield fit_findings.ABOUT_CUTOFFS
+        return
+    if fit.failures and not fit.centred:
         yield from fit_findings.about_misses(fit, subject)
         end, lives = subject.observed.curve.end, found.quantile.values if found else ()
         if any(end < life < math.inf for life in lives):

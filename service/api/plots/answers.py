@@ -14,6 +14,8 @@ from service.http.problems import ProblemError, invalid
 
 Answer = TypeVar("Answer")
 
+_IN_QUERY = ("time_axis", "distribution", "table", "at", "by")
+
 
 async def compute_drawing(request: Request, work: Callable[[], Answer]) -> Answer:
     """Do `work` in a drawing thread, and report a bad option as a fault of the query."""
@@ -23,7 +25,7 @@ async def compute_drawing(request: Request, work: Callable[[], Answer]) -> Answe
     except InputError as error:
         if error.loc == ("kind",):
             raise invalid(("path", "kind"), error.message) from None
-        if error.loc[:1] in {("time_axis",), ("distribution",), ("table",), ("at",)}:
+        if error.loc and error.loc[0] in _IN_QUERY:
             raise invalid(("query", *error.loc), error.message) from None
         raise
     except NothingRankedError as error:

@@ -11,6 +11,7 @@ from lifemath.api import curve_of
 from lifemath.distributions.catalogue import find_family
 from lifemath.measures import conditional, entropy, generating, weighted_moments
 from lifemath.measures.report import UNKNOWN_TAIL
+from lifemath.reports.fit_findings import about_the_mean
 
 # exp(sqrt(log t)) is slower than any power of t, and faster than any power of log t.
 DEFINE = {
@@ -105,3 +106,21 @@ def test_a_predicted_mean_has_no_value_and_no_bounds():
         assert set(vars(found.mean).values()) == {None}
         assert UNKNOWN_TAIL in found.warnings
         assert found.sf.lower < found.sf.values < found.sf.upper
+
+
+@pytest.mark.parametrize("name", DEFINE)
+def test_a_posterior_has_a_mean_only_if_the_upper_end_is_known(name):
+    priors = {"a": {"between": [2.999, 3.001]}}
+    fit = lifemath.fit(
+        name, [0.2, 0.9], define=DEFINE, method="bayes", priors=priors, draws=100, seed=1
+    )
+    new, used = fit.predict(x=[1]), fit.predict(given_age=1)
+    assert new.sf.lower < new.sf.values < new.sf.upper
+    if name == "early":
+        assert new.mean.value == pytest.approx(EARLY.mean(), rel=1e-3)
+        return
+    assert {*vars(new.mean).values(), *vars(used.residual_life).values()} == {None}
+    assert UNKNOWN_TAIL in new.warnings
+    assert about_the_mean(new, None) == "The mean life is undefined. Use the median."
+    with pytest.raises(lifemath.InputError, match="could not be derived"):
+        fit.replacement(1, 5)

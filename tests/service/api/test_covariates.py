@@ -78,7 +78,9 @@ def test_survival_is_plotted_by_group_and_the_levels_stay_text(client):
     text = " ".join(ET.fromstring(picture.text).itertext())
     for shown in (f"{ODD} = {ODD}", f"{ODD} = _a", "Log-rank", "Left out 1"):
         assert shown in text
-    assert "Only the survival" in problem(client.get(f"{url}/plots/box?by=kv"), 422)["detail"]
+    refused = problem(client.get(f"{url}/plots/box?by=kv"), 422)
+    assert "Only the survival" in refused["detail"]
+    assert refused["errors"][0]["loc"] == ["query", "by"]
 
 
 LOTS = "hours,lot,load\n10,A,20001\n30,A,20002\n40,B,20003\n80,B,20004\n70,,20003\n0,C,20001\n"
