@@ -24,6 +24,8 @@ IntervalChoice = Literal[IntervalKind, "auto"]
 Side = Literal["both", "lower", "upper"]
 PValueKind = Literal["nominal", "bootstrap"]
 
+LOSSES = ("linex", "general_entropy")
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -172,6 +174,11 @@ class Posterior:
     effective_size: float
     linex: float | None = None
     general_entropy: float | None = None
+
+
+def losses_in(posterior: dict[str, Posterior]) -> list[str]:
+    """The losses under which some parameter has an estimate."""
+    return [k for k in LOSSES if any(getattr(own, k) is not None for own in posterior.values())]
 
 
 @dataclass(frozen=True, repr=False)

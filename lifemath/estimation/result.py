@@ -212,11 +212,7 @@ def estimates_table(fit: FitResult) -> str:
 
 def _posterior_table(fit: FitResult) -> str:
     posterior, intervals = fit.posterior or {}, fit.intervals or {}
-    losses = [
-        loss
-        for loss in ("linex", "general_entropy")
-        if any(getattr(each, loss) is not None for each in posterior.values())
-    ]
+    losses = records.losses_in(posterior)
     rows = [
         [name, own.median, own.mean, own.sd, *intervals[name], *(getattr(own, n) for n in losses)]
         for name, own in posterior.items()

@@ -1,7 +1,9 @@
 """How far the error of the estimates may move the share of a fleet that fails.
 
-That share's *level* is log(-log(1 - share)). Its confidence bounds at a few normal deviates, the
-*roots*, outline a confidence distribution, which stands in for draws of the parameters.
+The share is bounded on the scale log(-log(1 - share)), where its values are called `levels`, as in
+`inference/quantities.py`. Each bound belongs to a normal score, such as -1.96: these are the
+`roots`, since a profile's score is the signed root of its likelihood ratio. A few such bounds
+outline a confidence distribution, which stands in for draws of the parameters.
 """
 
 from collections.abc import Mapping
@@ -48,7 +50,7 @@ _TILTS = np.linspace(-12.0, 12.0, 49)
 
 
 @dataclass(frozen=True)
-class Shares(Figures):
+class FleetShare(Figures):
     """The level of the share of `fleet` that fails within each of the horizons `x`."""
 
     fleet: Fleet = field(kw_only=True)
@@ -79,7 +81,10 @@ def as_scalars(params: Mapping[str, float]) -> dict[str, Real]:
 
 
 def level_of(spent: Array, count: Array) -> Array:
-    """From the log hazard ahead of each group of `count` units, in the last axis."""
+    """log(-log(1 - the share that fails)).
+
+    Along its last axis, `spent` has the log of the hazard ahead of each group of `count` units.
+    """
     hazard, weights = np.exp(spent), count / count.sum()
     share, least = -np.expm1(-hazard) @ weights, hazard.min(axis=-1)
     most = least - np.log(np.exp(np.fmin(least[..., None] - hazard, 0.0)) @ weights)
@@ -95,8 +100,8 @@ class Bounds(NamedTuple):
     notes: list[Diagnosis]
 
 
-def bounds(fit: Estimate, data: Data | None, shares: Shares, level: float) -> Bounds | None:
-    """The best that this fit allows, if any."""
+def bounds(fit: Estimate, data: Data | None, shares: FleetShare, level: float) -> Bounds | None:
+    """The most accurate kind of bounds that this fit allows, or None if it allows none."""
     model, roots = shares.model, knot_roots(max(normal_reach(level), 1.0))
     if not model.free:
         return Bounds("known", roots, shares.at(fit.params)[:, None] + 0 * roots, [])
@@ -133,7 +138,7 @@ def _is_ample(fit: Estimate, data: Data) -> bool:
     return is_quadratic(fit) or failed > min(_AMPLE_EACH * free, _AMPLE)
 
 
-def _searched(fit: Estimate, data: Data, shares: Shares, roots: Array) -> Array:
+def _searched(fit: Estimate, data: Data, shares: FleetShare, roots: Array) -> Array:
     """The levels at `roots`. Long lists of survivors and of horizons are cut short first."""
     model, estimate = shares.model, shares.at(fit.params)
     if model.method == "mle" and (fit.status == "converged" or not shares.fleet.covariates):
@@ -175,7 +180,7 @@ def _spread_out(places: Array, most: int) -> Indices:
     return np.array(sorted(chosen))
 
 
-def _wald(fit: Estimate, shares: Shares, roots: Array) -> Bounds:
+def _wald(fit: Estimate, shares: FleetShare, roots: Array) -> Bounds:
     nudge, pairs = nudged_params(fit)
     changes = [
         np.nan_to_num(shares.at(one) - shares.at(other), False, 0, 0, 0) for one, other in pairs
@@ -185,7 +190,7 @@ def _wald(fit: Estimate, shares: Shares, roots: Array) -> Bounds:
     return Bounds("wald", roots, shares.at(fit.params)[:, None] + np.outer(error, roots), notes)
 
 
-def _bootstrap(fit: Estimate, data: Data, shares: Shares, level: float) -> Bounds | None:
+def _bootstrap(fit: Estimate, data: Data, shares: FleetShare, level: float) -> Bounds | None:
     bootstrap = Bootstrap.plan(shares.model, data, _REPLICATES, fit.seed or 0, True, False)
     lower, upper = bootstrap.figures_at(fit, shares, level).T
     levels = np.column_stack((lower, shares.at(fit.params).clip(lower, upper), upper))
@@ -195,7 +200,7 @@ def _bootstrap(fit: Estimate, data: Data, shares: Shares, level: float) -> Bound
     )
 
 
-def unfailed_bounds(data: Data, shares: Shares, level: float) -> Bounds:
+def unfailed_bounds(data: Data, shares: FleetShare, level: float) -> Bounds:
     """With no failures, each root's bound is the Weibayes one at that root's confidence."""
     roots = np.linspace(-3.0, max(special.ndtri(level), 0.0) + 1.5, 9)
     members = weibayes.Members(shares.model)
@@ -206,9 +211,10 @@ def unfailed_bounds(data: Data, shares: Shares, level: float) -> Bounds:
 
 
 def predictive(roots: Array, levels: Array, spent: Array, count: Array) -> Predictive:
-    """For one horizon. `spent` is the log hazard ahead of each group of `count` units.
+    """The count's distribution at one horizon, from the bounds `levels` at the scores `roots`.
 
-    Each draw's level sets its mean. The count's spread about that mean is what it would be if every
+    `spent` is the log hazard ahead of each group of `count` units. Each draw from the confidence
+    distribution sets the count's mean. Its spread about that mean is what it would be if every
     hazard in `spent` were multiplied alike, until the mean was reached.
     """
     reach = np.abs(roots).max() + _BEYOND

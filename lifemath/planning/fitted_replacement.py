@@ -5,17 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from lifemath.api import curve_of
 from lifemath.data.inputs import DataLike, as_data
-from lifemath.data.observations import Data
 from lifemath.errors import InputError
 from lifemath.estimation.inference.coefficients import centred, fitted_rows
 from lifemath.estimation.models.kinds import model_of
 from lifemath.estimation.prediction import extrapolations
 from lifemath.estimation.result import FitResult
 from lifemath.estimation.wording import english
+from lifemath.planning.fleet import oldest_age
 from lifemath.planning.posterior_replacement import posterior_replacement
 from lifemath.planning.replacement import Replacement, best_replacement, read_costs
 
@@ -52,14 +50,10 @@ def replacement_under(
             "This takes the fitted curve as exact, but it rests on only "
             f"{fit.failures} failure{'s' * (fit.failures > 1)}. More data could change the answer."
         )
-    oldest = math.inf if data is None else _oldest(fitted_rows(fit, as_data(data)))
+    oldest = math.inf if data is None else oldest_age(fitted_rows(fit, as_data(data)))
     if oldest < found.age < math.inf:
         doubts.append(
             f"No unit in the data was seen beyond age {oldest:.6g}, so the best age depends on "
             "the model holding further out."
         )
     return replace(found, warnings=found.warnings + doubts)
-
-
-def _oldest(data: Data) -> float:
-    return float(np.where(data.upper < np.inf, data.upper, data.lower)[data.count > 0].max())

@@ -120,11 +120,20 @@ class Fleet:
         return rows, count * (self.units / count.sum())
 
 
+def is_survivor(data: Data) -> Mask:
+    return (data.upper == np.inf) & (data.count > 0)
+
+
+def oldest_age(data: Data) -> float:
+    """The greatest age at which a unit of the sample was seen, working or failed."""
+    return float(np.where(data.upper < np.inf, data.upper, data.lower)[data.count > 0].max())
+
+
 def with_fewer_survivors(
     model: ModelToFit, data: Data, params: Mapping[str, Real], most: int
 ) -> Data:
     """A sample with nearly the same likelihood, in which `most` rows stand for the survivors."""
-    alive = np.flatnonzero((data.upper == np.inf) & (data.count > 0))
+    alive = np.flatnonzero(is_survivor(data))
     if alive.size <= 2 * most:
         return data
     fleet = survivors(model, data)
@@ -138,7 +147,7 @@ def with_fewer_survivors(
 
 def survivors(model: ModelToFit, data: Data) -> Fleet:
     """The units of a sample that were working when last seen, at the ages that they had then."""
-    alive = (data.upper == np.inf) & (data.count > 0)
+    alive = is_survivor(data)
     if not alive.any():
         raise InputError(
             "Every unit of this sample has failed, so there are no survivors to forecast for. "

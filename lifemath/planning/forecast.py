@@ -23,13 +23,13 @@ from lifemath.estimation.records import Diagnosis, Estimate, diagnosis
 from lifemath.estimation.wording import english
 from lifemath.planning.confidence import (
     Bounds,
-    Shares,
+    FleetShare,
     as_scalars,
     bounds,
     predictive,
     unfailed_bounds,
 )
-from lifemath.planning.fleet import Fleet, read_fleet, survivors
+from lifemath.planning.fleet import Fleet, oldest_age, read_fleet, survivors
 from lifemath.planning.posterior_counts import posterior_counts
 from lifemath.presentation.of_forecasts import PresentsForecast
 from lifemath.tables import printed, shortened, table
@@ -174,9 +174,9 @@ def _cautions(fleet: Fleet, sample: Data | None, horizon: float) -> list[Diagnos
         ends = ({n: end(fleet.covariates[n]) for n in model.ranges} for end in (np.min, np.max))
         notes += {english(note): note for note in extrapolations(model, *ends)}.values()
     if sample and model.free and not model.family.on_real_line:
-        seen = np.where(sample.upper < np.inf, sample.upper, sample.lower)[sample.count > 0].max()
+        seen = oldest_age(sample)
         if min(fleet.age.max() + horizon, fleet.until) > _FAR_BEYOND * seen:
-            notes.append(diagnosis("beyond_ages", oldest=float(seen)))
+            notes.append(diagnosis("beyond_ages", oldest=seen))
     return notes
 
 
@@ -218,12 +218,14 @@ def _interval(
     params = as_scalars(fit.params if fit.failures else _at_bound(fit))
     most = min(_SEARCHED_ROWS + _MORE_ROWS * len(fleet.covariates), _MOST_ROWS)
     few = fleet.thinned(params, horizons[horizons.size // 2], most)
-    shares = Shares(fleet.model, horizons, fleet=few)
+    shares = FleetShare(fleet.model, horizons, fleet=few)
     found: Bounds | None
     if sample and not fit.failures:
         found = unfailed_bounds(sample, shares, level)
     elif found := bounds(fit, sample, shares, level):
-        found = found._replace(levels=_about(expected / fleet.units, shares.at(fit.params), found))
+        found = found._replace(
+            levels=_recentred(expected / fleet.units, shares.at(fit.params), found)
+        )
     else:
         lacking = "unsettled_forecast" if sample else "no_forecast_interval"
         notes.append(diagnosis("unverified_forecast" if fit.status == "not_converged" else lacking))
@@ -242,8 +244,11 @@ def _rising(ends: Any) -> Any:
     return np.array([np.minimum.accumulate(ends[0, ::-1])[::-1], np.maximum.accumulate(ends[1])])
 
 
-def _about(share: Array, rough: Array, found: Bounds) -> Array:
-    """The bounds, moved by what their search missed of the `share` of the whole fleet."""
+def _recentred(share: Array, rough: Array, found: Bounds) -> Array:
+    """Move bounds that were found for a thinned fleet, so that they surround the whole `share`.
+
+    `rough` is the thinned fleet's own estimate, on the scale of the bounds.
+    """
     exact = np.log(-np.log1p(-np.where(share < _NEARLY_ALL, share, np.nan)))
     levels = found.levels + np.nan_to_num(exact - rough, False, 0, 0, 0)[:, None]
     is_lost = (levels == -np.inf).all(axis=1) & np.isfinite(exact)

@@ -14,7 +14,13 @@ from lifemath.estimation.inference.credible import draws_of
 from lifemath.estimation.inference.quantities import log_spent, mean_up_to
 from lifemath.estimation.models.kinds import model_of
 from lifemath.estimation.records import Estimate
-from lifemath.planning.replacement import Replacement, refuse_unknown_mean
+from lifemath.planning.replacement import (
+    NO_CHEAPER,
+    Replacement,
+    about_saving,
+    refuse_unknown_mean,
+    run_to_failure,
+)
 
 # A scan of so many ages at a few draws finds the valley, and many draws find its floor.
 _AGES, _SCAN_DRAWS, _DRAWS = 60, 400, 5000
@@ -23,12 +29,12 @@ _FEWER_FOR_COMPOSITES = 4
 # Finite, so that the time in service is still counted from 0 where lives can be negative.
 _NEVER = 1e300
 # A smaller saving is within the error of the draws.
-_LEAST_SAVING, _SMALL_SAVING = 1e-4, 0.01
+_LEAST_SAVING = 1e-4
 
 
 @np.errstate(all="ignore")
 def posterior_replacement(fit: Estimate, planned: float, failure: float) -> Replacement:
-    """`fit` is at one condition."""
+    """A fit with covariates must already be taken at one condition, by `centred`."""
     model, ratio = model_of(fit), planned / failure
     fewer = _FEWER_FOR_COMPOSITES if model.family.innermost.joint else 1
     rough, chain = (model.chain(draws_of(fit, most // fewer)) for most in (_SCAN_DRAWS, _DRAWS))
@@ -36,21 +42,16 @@ def posterior_replacement(fit: Estimate, planned: float, failure: float) -> Repl
     unplanned = _rate(chain, _NEVER, 1.0)
     age, rate = _cheapest(rough, chain, ratio) if ratio < 1 else (math.inf, unplanned)
     if not rate < (1.0 - _LEAST_SAVING) * unplanned:
-        reason = (
-            "no age lowers the cost rate, on average over the posterior"
-            if ratio < 1
-            else f"the planned cost, {planned:g}, is not below the failure cost, {failure:g}"
-        )
-        message = f"Replacing never pays: {reason}. Run each unit until it fails."
-        cost, ever = failure * unplanned, float(_failed(chain, math.inf).mean())
-        return Replacement(math.inf, cost, cost, 0.0, ever, message, [])
+        reason = "no age lowers the cost rate, on average over the posterior"
+        reason = reason if ratio < 1 else NO_CHEAPER.format(planned, failure)
+        ever = float(_failed(chain, math.inf).mean())
+        return run_to_failure(reason, failure * unplanned, ever, [])
     saving, failed = 1.0 - rate / unplanned, float(_failed(chain, age).mean())
     message = (
         f"Replace at age {age:.4g}, by which {100 * failed:.3g}% have failed. That saves "
         f"{100 * saving:.3g}% of the cost of running to failure. These are posterior means."
     )
-    slight = ["The saving is under 1%, so running to failure is about as cheap."]
-    warnings = slight * (saving < _SMALL_SAVING)
+    warnings = about_saving(saving)
     return Replacement(age, failure * rate, failure * unplanned, saving, failed, message, warnings)
 
 

@@ -24,6 +24,7 @@ _ROUNDING = 1e-10
 _LEAST_COST_RATIO = 1e-100
 _SMALL_SAVING = 0.01
 _NOTABLE_SHARE = 1e-3
+NO_CHEAPER = "the planned cost, {:g}, is not below the failure cost, {:g}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +62,16 @@ def read_costs(planned_cost: object, failure_cost: object) -> tuple[float, float
     return planned, failure
 
 
+def run_to_failure(reason: str, rate: float, failed: float, warnings: list[str]) -> Replacement:
+    message = f"Replacing never pays: {reason}. Run each unit until it fails."
+    return Replacement(math.inf, rate, rate, 0.0, failed, message, warnings)
+
+
+def about_saving(saving: float) -> list[str]:
+    slight = "The saving is under 1%, so running to failure is about as cheap."
+    return [slight] if saving < _SMALL_SAVING else []
+
+
 def refuse_unknown_mean(curve: Curve) -> None:
     if mean_finiteness(curve, 0.0).unknown:
         raise InputError(
@@ -77,15 +88,14 @@ def best_replacement(curve: Curve, planned_cost: object, failure_cost: object) -
     unplanned = failure / mean
 
     def never(reason: str) -> Replacement:
-        message = f"Replacing never pays: {reason}. Run each unit until it fails."
-        return Replacement(math.inf, unplanned, unplanned, 0.0, curve.ever_fails, message, warnings)
+        return run_to_failure(reason, unplanned, curve.ever_fails, warnings)
 
     if planned >= failure:
         warnings.append(
             "The failure cost should be the whole cost of a failure, with the replacement that "
             "follows it."
         )
-        return never(f"the planned cost, {planned:g}, is not below the failure cost, {failure:g}")
+        return never(NO_CHEAPER.format(planned, failure))
     if mean == math.inf:
         warnings.append(
             "This answer rests on the model's farthest tail. If no real unit can last without "
@@ -100,8 +110,7 @@ def best_replacement(curve: Curve, planned_cost: object, failure_cost: object) -
         )
     age, rate, saving = best
     failed = float(curve.cdf(np.array([age]))[0])
-    if saving < _SMALL_SAVING:
-        warnings.append("The saving is under 1%, so running to failure is about as cheap.")
+    warnings += about_saving(saving)
     size = f"{100 * saving:.3g}%" if saving > 1e-5 else "under 0.001%"
     message = (
         f"Replace at age {age:.6g}, by which {100 * failed:.3g}% have failed. That saves {size} "

@@ -11,13 +11,14 @@ from lifemath.arrays import Array
 from lifemath.estimation.inference.coefficients import centred
 from lifemath.estimation.models.kinds import family_of
 from lifemath.estimation.prediction import Prediction
+from lifemath.planning.fleet import oldest_age
 from lifemath.plots.charts.subject import Subject
-from lifemath.plots.formatting import counted, kind_name, number, percent, printable
+from lifemath.plots.formatting import counted, kind_name, number, percent
 from lifemath.plots.values.conditions import Condition, Conditions, condition_text
 from lifemath.plots.values.parts import Part, competes, joint_of, parts_of, uses_modes
 from lifemath.reports.fit_findings import time_text, with_interval
 from lifemath.reports.formats import Column, Table
-from lifemath.reports.tables import ends, of_fit, whole
+from lifemath.reports.tables import ends, of_fit, whole, with_unit
 
 _SHARES = {"B10": 0.1, "median": 0.5}
 _NO_UNIT, _FEW_FAILURES = 0.5, 5
@@ -62,8 +63,7 @@ class Breakdown:
 
     @cached_property
     def _end(self) -> float:
-        times = np.array([self._data.lower, self._data.upper])[:, self._data.count > 0]
-        return float(times[np.isfinite(times)].max())
+        return oldest_age(self._data)
 
     @cached_property
     def _whole(self) -> Prediction:
@@ -78,6 +78,7 @@ class Breakdown:
         }
 
     def _if_fixed(self, times: Array) -> list[float]:
+        """NaN for a time beyond the data, unless the fit converged."""
         return [t if self._is_settled or t <= self._end else math.nan for t in times.tolist()]
 
     @np.errstate(all="ignore")
@@ -90,7 +91,7 @@ class Breakdown:
         return self._if_fixed(self._cured[part.label].quantile.values)
 
     def _taken(self, part: Part, *, ever: bool = True) -> list[float]:
-        """Its incidence and bounds, in the end or by the end of the data."""
+        """This mode's share of the units, with its bounds: `ever`, or within the data."""
         assert self._whole.modes is not None
         band = vars(self._whole.modes[part.label].incidence).values()
         return [
@@ -179,11 +180,9 @@ class Breakdown:
         )
 
     def table(self, title: str | None, unit: str | None) -> Table:
-        named = f" ({printable(unit)})" if printable(unit) else ""
-
         def lives(state: str) -> list[Column]:
             return [
-                Column(f"{name}_{state}".lower(), f"{name[0].upper()}{name[1:]} {state}{named}")
+                Column(f"{name}_{state}".lower(), with_unit(f"{name.capitalize()} {state}", unit))
                 for name in _SHARES
             ]
 

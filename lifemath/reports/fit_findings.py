@@ -208,16 +208,15 @@ def _about_the_model(fit: FitResult, subject: Subject) -> Iterator[str]:
     ttt = total_time_on_test(subject.observed.curve, fit.failures)
     seen = ttt and ttt.hazard_shape
     if seen in _SHAPES and seen != "constant":
-        fitted = _hazard_shape(Distribution(family_of(fit), fit.params))[0]
+        fitted = _hazard_shape(fit.model)[0]
         if fitted in ("constant", "increasing", "decreasing") and fitted != seen:
             yield (
                 f"The data suggest that the failure rate is {_SHAPES[seen]}, and this model's is "
                 f"{_SHAPES[fitted]}. See the hazard plot."
             )
-    family = family_of(fit)
-    if not family.has_scale:
+    if not family_of(fit).has_scale:
         yield "This model has no scale, so another unit of time would give a different fit."
-    before = float(Distribution(family_of(fit), fit.params).cdf(0.0))
+    before = float(fit.model.cdf(0.0))
     if before > 0.01 and subject.observed.allows_log:
         yield f"The model has {percent(before)} of the units fail before time 0."
 
@@ -260,7 +259,7 @@ def _about_extrapolation(fit: FitResult, subject: Subject) -> Iterator[str]:
         if math.isfinite(time)
     }
     first = float(subject.observed.failed_by.min())
-    median, last = Distribution(family_of(fit), fit.params).isf([0.5, 1e-9])
+    median, last = fit.model.isf([0.5, 1e-9])
     if math.isfinite(last) and last - curve.end < 0.01 * (last - median):
         yield (
             f"The model lets no unit live much past {time_text(curve.end, subject)}, where the "

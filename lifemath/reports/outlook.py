@@ -9,6 +9,7 @@ from lifemath.arrays import Array
 from lifemath.checkpoints import within
 from lifemath.errors import InputError
 from lifemath.estimation.inference.automatic import SECONDS
+from lifemath.planning.fleet import is_survivor
 from lifemath.planning.forecast import Forecast, forecast
 
 _ROUND = np.array([0.1, 0.2, 0.5, 1.0, 2.0, 5.0])
@@ -17,9 +18,9 @@ _ROUND = np.array([0.1, 0.2, 0.5, 1.0, 2.0, 5.0])
 def outlook(fit: FitResult, data: Data, *, wald: bool = False) -> Forecast | None:
     """None if no unit survives, or if the fit says nothing of those that do.
 
-    Its interval needs no search if `wald`, if the fit did not converge, or if that takes too long.
+    The interval is Wald's if `wald`, if the fit did not converge, or if a search takes too long.
     """
-    alive = (data.upper == np.inf) & (data.count > 0)
+    alive = is_survivor(data)
     if fit.unbounded or not alive.any():
         return None
     asked = fit, data, _horizons(data.lower[alive], data.count[alive]), fit.level, None, None

@@ -32,7 +32,10 @@ _GROUP = "`group"
 
 @dataclass(frozen=True)
 class ShapeTest:
-    """Whether the `shapes` differ between some `groups`, or with none, as the fit lets them."""
+    """A test that the `shapes` are the same in all `groups`.
+
+    With no groups, it tests the fit's own effects on the shapes. `test` is None if none was made.
+    """
 
     shapes: list[str]
     groups: list[Group]
@@ -65,7 +68,9 @@ def shape_test(conditions: Conditions) -> ShapeTest | None:
     # A group's shape means nothing unless it has more failure times than shapes.
     groups = [g for g in conditions.groups if _failure_times(data, g) > len(shapes)]
     if len(groups) > 1 and conditions.split_by is None:
-        return ShapeTest(shapes, groups, _in_time(lambda: _apart(conditions, groups, shapes)))
+        return ShapeTest(
+            shapes, groups, _in_time(lambda: _test_separate_fits(conditions, groups, shapes))
+        )
     if own := [
         c["name"] for c in model.columns if c["effect"] in shapes and c["name"] not in model.fixed
     ]:
@@ -76,7 +81,9 @@ def shape_test(conditions: Conditions) -> ShapeTest | None:
         return ShapeTest([shape for shape in shapes if shape in varied], [], test)
     if len(groups) < 2 or set(shapes) & set(model.effects):
         return ShapeTest(shapes, groups, None)
-    return ShapeTest(shapes, groups, _in_time(lambda: _widened(conditions, groups, shapes)))
+    return ShapeTest(
+        shapes, groups, _in_time(lambda: _test_added_shapes(conditions, groups, shapes))
+    )
 
 
 def _failure_times(data: Data, group: Group) -> int:
@@ -92,7 +99,9 @@ def _labelled(data: Data, groups: list[Group]) -> Data:
     return labelled
 
 
-def _apart(conditions: Conditions, groups: list[Group], shapes: list[str]) -> TermTest | None:
+def _test_separate_fits(
+    conditions: Conditions, groups: list[Group], shapes: list[str]
+) -> TermTest | None:
     """Each group with its own scale and shape, against its own scale and a common shape."""
     rows = np.logical_or.reduce([group.rows for group in groups])
     data = _labelled(conditions.data, groups).rows_where(rows)
@@ -106,7 +115,9 @@ def _apart(conditions: Conditions, groups: list[Group], shapes: list[str]) -> Te
     return likelihood_ratio(centred(apart), model, data, names)
 
 
-def _widened(conditions: Conditions, groups: list[Group], shapes: list[str]) -> TermTest | None:
+def _test_added_shapes(
+    conditions: Conditions, groups: list[Group], shapes: list[str]
+) -> TermTest | None:
     """The fit with a shape for each group, against the fit itself."""
     fit, model, data = conditions.fit, conditions.model, _labelled(conditions.data, groups)
     added = [

@@ -1,6 +1,7 @@
 """The tables of a fit with covariates."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,11 +10,11 @@ from lifemath import FitResult
 from lifemath.estimation.inference.coefficients import centred
 from lifemath.estimation.models.regression.untried import is_unbounded_life
 from lifemath.estimation.records import TermTest
-from lifemath.plots.formatting import digits_for, number, percent, printable
+from lifemath.plots.formatting import digits_for, number, printable
 from lifemath.plots.values.conditions import Conditions
 from lifemath.plots.values.fitted import Fitted
 from lifemath.reports.formats import Column, Table
-from lifemath.reports.tables import ends, of_fit, probability, whole
+from lifemath.reports.tables import ends, of_fit, probability, whole, with_unit
 
 
 def coefficients(fit: FitResult, title: str | None = None) -> Table:
@@ -85,7 +86,6 @@ def lives_by_condition(conditions: Conditions, title: str | None, unit: str | No
         size = int(count.sum()), int(count @ (data.upper[group.rows] < np.inf))
         rows.append([conditions.text(group.at).replace("\u00a0", " "), *size, *lives])
         medians += band.values.tolist()
-    named, level = f" ({printable(unit)})" if printable(unit) else "", percent(fit.level, 6)
     precise = partial(number, digits=digits_for(*medians))
     columns = [
         Column("condition", "Condition", None),
@@ -93,7 +93,7 @@ def lives_by_condition(conditions: Conditions, title: str | None, unit: str | No
         Column("failures", "Failures", whole),
     ]
     for key, name in (("b10", "B10"), ("median", "Median")):
-        columns.append(Column(key, name + named, precise))
-        columns += [Column(f"{key}_{e}", f"{level} {e}", precise) for e in ("lower", "upper")]
+        columns.append(Column(key, with_unit(name, unit), precise))
+        columns += [replace(end, key=f"{key}_{end.key}") for end in ends(fit.level, precise)]
     kind = "credible" if fit.draws else "Wald"
     return of_fit(f"Lives by condition, with {kind} bounds", fit, title, columns, rows)

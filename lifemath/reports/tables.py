@@ -12,6 +12,7 @@ from lifemath.estimation.inference.coefficients import centred
 from lifemath.estimation.models.kinds import model_of
 from lifemath.estimation.prediction import Prediction
 from lifemath.estimation.ranking import CRITERIA, by_curve
+from lifemath.estimation.records import losses_in
 from lifemath.estimation.study import Accuracy
 from lifemath.planning.forecast import Forecast
 from lifemath.plots.formatting import (
@@ -42,6 +43,7 @@ MEASURES = {
     "a_star": "Chen–Balakrishnan A*",
     "w_star": "Chen–Balakrishnan W*",
 }
+_LOSSES = {"linex": "LINEX", "general_entropy": "General entropy"}
 LIVES = (0.01, 0.05, 0.1, 0.5, 0.9)
 B10, MEDIAN = LIVES.index(0.1), LIVES.index(0.5)
 
@@ -59,8 +61,12 @@ def probability(value: float) -> str:
     return f"{value:.3f}" if value >= 0.001 else "< 0.001"
 
 
-def _status(fit: FitResult) -> str:
-    return fit.status.replace("_", " ")
+def with_unit(heading: str, unit: str | None) -> str:
+    return f"{heading} ({printable(unit)})" if printable(unit) else heading
+
+
+def _fitted_by(method: str, title: str | None) -> str:
+    return f"fitted by {METHOD_NAMES[method]}" + f" to {printable(title)}" * bool(printable(title))
 
 
 def _text(key: str, heading: str = "") -> Column:
@@ -75,10 +81,9 @@ def of_fit(
     rows: Sequence[Sequence[object]],
 ) -> Table:
     """A table that carries its model and status, since it may travel alone."""
-    data = f" to {printable(title)}" if printable(title) else ""
-    model = f"{model_title(fit)} fitted by {METHOD_NAMES[fit.method]}{data}"
-    caption = f"{name}: {model}. Status: {_status(fit)}{' (unbounded)' * fit.unbounded}."
-    caption += formulas(fit)
+    model = f"{model_title(fit)} {_fitted_by(fit.method, title)}"
+    status = fit.status.replace("_", " ") + " (unbounded)" * fit.unbounded
+    caption = f"{name}: {model}. Status: {status}.{formulas(fit)}"
     origin = [_text("distribution"), _text("method"), _text("status")]
     tail = [fit.distribution, fit.method, fit.status]
     return Table(caption, [*columns, *origin], [[*row, *tail] for row in rows])
@@ -88,7 +93,7 @@ def ends(level: float, show: Callable[[Any], str] = number) -> list[Column]:
     return [Column(end, f"{percent(level, 6)} {end}", show) for end in ("lower", "upper")]
 
 
-def estimates(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
+def estimates(fit: FitResult, title: str | None = None) -> Table:
     errors, intervals = fit.standard_errors or {}, fit.intervals or {}
     digits = max((digits_for(*i, least=5) for i in intervals.values() if i), default=5)
     precise = partial(number, digits=digits)
@@ -115,11 +120,7 @@ def estimates(fit: FitResult, title: str | None = None, unit: str | None = None)
 def _posterior(fit: FitResult, title: str | None, show: Callable[[Any], str]) -> Table:
     """An improper posterior leaves every free parameter blank."""
     posterior, intervals = fit.posterior or {}, fit.intervals or {}
-    losses = {
-        key: heading
-        for key, heading in (("linex", "LINEX"), ("general_entropy", "General entropy"))
-        if any(getattr(own, key) is not None for own in posterior.values())
-    }
+    losses = losses_in(posterior)
     columns = [
         Column("estimate", "Median", show),
         Column("mean", "Mean", show),
@@ -127,7 +128,7 @@ def _posterior(fit: FitResult, title: str | None, show: Callable[[Any], str]) ->
         *ends(fit.level, show),
         Column("hpd_lower", "HPD lower", show),
         Column("hpd_upper", "HPD upper", show),
-        *(Column(key, heading, show) for key, heading in losses.items()),
+        *(Column(key, _LOSSES[key], show) for key in losses),
         # Beside the losses, a page has no room for it.
         Column("effective_size", "" if losses else "Eff. draws", whole),
     ]
@@ -144,7 +145,7 @@ def _posterior(fit: FitResult, title: str | None, show: Callable[[Any], str]) ->
     return of_fit("Posterior, with credible intervals", fit, title, columns, rows)
 
 
-def priors(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
+def priors(fit: FitResult, title: str | None = None) -> Table:
     model, rows = model_of(fit), []
     for parameter in model.parameters:
         prior = (model.priors or {}).get(parameter.name, {})
@@ -164,6 +165,10 @@ def priors(fit: FitResult, title: str | None = None, unit: str | None = None) ->
     return of_fit("Priors", fit, title, columns, rows)
 
 
+def lives_heading(fit: FitResult, at: Condition | None) -> str:
+    return f"Lives at {condition_text(fit, at)}" if at else "Lives"
+
+
 def lives(
     fit: FitResult,
     title: str | None = None,
@@ -175,7 +180,7 @@ def lives(
     if found is None and not fit.unbounded:
         found = fit.predict(p=LIVES, at=at)
     table = _lives(found, fit.level, unit, digits_for(*quantiles(fit, (0.1, 0.5), at)))
-    name = f"Lives at {condition_text(fit, at)}" if at else "Lives"
+    name = lives_heading(fit, at)
     if kind := found and found.interval_kind:
         name += f", with {kind_name(kind)} bounds"
     table = of_fit(name, fit, title, list(table.columns), table.rows)
@@ -196,7 +201,7 @@ def _lives(found: Prediction | None, level: float, unit: str | None, digits: int
             rows.append([f"B{100 * share:g}{' (median)' * (share == 0.5)}", share, *band])
         rows.append(["Mean", None, *vars(found.mean).values()])
     precise = partial(number, digits=digits)
-    time = Column("value", f"Time ({printable(unit)})" if printable(unit) else "Time", precise)
+    time = Column("value", with_unit("Time", unit), precise)
     columns = [_text("life", "Life"), Column("p", "Share failed", percent), time]
     return Table("Lives.", [*columns, *ends(level, precise)], rows)
 
@@ -205,13 +210,12 @@ def forecast(found: Forecast, unit: str | None = None) -> Table:
     cover = "" if found.until is None else f", up to the age of {number(found.until, 6)}"
     caption = f"Failures to expect among {counted(found.units, 'unit')} in service{cover}."
     caption += f" Bounds: {kind_name(found.interval_kind)}." * bool(found.interval_kind)
-    unit = printable(unit or found.unit)
-    within = Column("horizon", "Within the next" + f" ({unit})" * bool(unit))
+    within = Column("horizon", with_unit("Within the next", unit or found.unit))
     columns = [within, Column("expected", "Expected"), *ends(found.level, whole)]
     return Table(caption, columns, found._rows())
 
 
-def criteria(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
+def criteria(fit: FitResult, title: str | None = None) -> Table:
     if fit.method == "bayes":
         columns = [
             Column("log_evidence", "Log evidence", _score),
@@ -224,7 +228,7 @@ def criteria(fit: FitResult, title: str | None = None, unit: str | None = None) 
     return of_fit("Criteria", fit, title, columns, [[fit.loglik, *vars(fit.criteria).values()]])
 
 
-def goodness(fit: FitResult, title: str | None = None, unit: str | None = None) -> Table:
+def goodness(fit: FitResult, title: str | None = None) -> Table:
     """The tests of goodness of fit. Under censoring, only those that a bootstrap made."""
     columns = [
         _text("test"),
@@ -240,13 +244,7 @@ def goodness(fit: FitResult, title: str | None = None, unit: str | None = None) 
     return of_fit("Goodness of fit", fit, title, columns, rows)
 
 
-FIT_TABLES = {
-    "estimates": estimates,
-    "lives": lives,
-    "criteria": criteria,
-    "goodness": goodness,
-    "priors": priors,
-}
+FIT_TABLES = {"estimates": estimates, "criteria": criteria, "goodness": goodness, "priors": priors}
 
 
 def ranking(result: Comparison, title: str | None = None, *, folded: bool = False) -> Table:
@@ -282,8 +280,7 @@ def ranking(result: Comparison, title: str | None = None, *, folded: bool = Fals
                 entry.same_as,
             ]
         )
-    data = f" to {printable(title)}" if printable(title) else ""
-    caption = f"Models fitted by {METHOD_NAMES[result.method]}{data}, ranked by {by}."
+    caption = f"Models {_fitted_by(result.method, title)}, ranked by {by}."
     caption += formulas(*(entry.fit for entry in result.ranking))
     return Table(caption, columns, rows)
 
@@ -298,12 +295,10 @@ def skipped(result: Comparison) -> Table:
 def lives_by_model(
     fits: Sequence[FitResult], unit: str | None, at: Condition | None = None
 ) -> Table:
-    shares, named = (0.01, 0.1, 0.5, 0.9), f" ({printable(unit)})" if printable(unit) else ""
+    shares = 0.01, 0.1, 0.5, 0.9
     columns = [_text("distribution", "Model"), _text("params", "Parameters")]
     precise = partial(number, digits=digits_for(*quantiles(fits[0], (0.1, 0.5), at)))
-    columns += [
-        Column(f"b{100 * share:g}", f"B{100 * share:g}{named}", precise) for share in shares
-    ]
+    columns += [Column(f"b{100 * p:g}", with_unit(f"B{100 * p:g}", unit), precise) for p in shares]
     rows = [
         [fit.distribution, assignments(fit.params), *quantiles(fit, shares, at)] for fit in fits
     ]

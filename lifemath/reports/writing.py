@@ -9,15 +9,19 @@ from lifemath.plots.charts.of_fits import chosen_fits
 from lifemath.plots.plotting import rows_fitted
 from lifemath.plots.values.conditions import Condition, Conditions, read_condition
 from lifemath.plots.values.parts import has_distinct_parts, joint_of
-from lifemath.reports import pages, regression_tables, tables
+from lifemath.reports import regression_tables, tables
 from lifemath.reports.bounded import Bounded
 from lifemath.reports.composite_findings import Breakdown
 from lifemath.reports.formats import WRITERS, Table
+from lifemath.reports.pages.of_comparisons import comparison_page
+from lifemath.reports.pages.of_fits import fit_page
+from lifemath.reports.pages.of_posteriors import posterior_page
+from lifemath.reports.pages.of_studies import study_page
 from lifemath.reports.regression_checks import term_tests
 
 
 def study_report(study: Study, form: str) -> str:
-    return pages.study_page(study) if form == "html" else WRITERS[form](tables.cells(study))
+    return study_page(study) if form == "html" else WRITERS[form](tables.cells(study))
 
 
 def fit_report(
@@ -44,7 +48,7 @@ def fit_report(
         if table:
             raise InputError("This is one model's table. Name it with `distribution`.", ("table",))
         if form == "html":
-            return pages.comparison_page(result, rows(), title, unit, wald=wald, at=at)
+            return comparison_page(result, rows(), title, unit, wald=wald, at=at)
         return WRITERS[form](tables.ranking(result, title, folded=form != "csv"))
     fit = chosen_fits(result, distribution)[0]
     at = read_condition(fit, at)
@@ -52,7 +56,9 @@ def fit_report(
         return WRITERS[form](_fit_table(table or "estimates", fit, rows, title, unit, form, at))
     if table:
         raise InputError("The page has every table. Add format=csv, or remove this.", ("table",))
-    return pages.fit_page(fit, rows(), title, unit, wald=wald, at=at)
+    if fit.method == "bayes":
+        return posterior_page(fit, rows(), title, unit, at)
+    return fit_page(fit, rows(), title, unit, wald=wald, at=at)
 
 
 def _fit_table(
@@ -85,7 +91,7 @@ def _fit_table(
         return regression_tables.coefficients(fit, title)
     if name == "lives":
         return tables.lives(fit, title, unit, at=at)
-    return tables.FIT_TABLES[name](fit, title, unit)
+    return tables.FIT_TABLES[name](fit, title)
 
 
 def _check_table(name: str, fit: FitResult) -> None:

@@ -64,7 +64,10 @@ class Density(Objective):
         return parameter if own == parameter else own
 
     def _sheared(self, free: Named, sign: float) -> Named:
-        """A power of the scale moves with that power, along a curve that this straightens."""
+        """Measure a parameter such as k in k x^b in the data's unit of time. `sign` 1 undoes that.
+
+        Otherwise its log would move with the power b, along a narrow ridge.
+        """
         for parameter, scale in zip(self.free, self.scales, strict=True):
             if isinstance(parameter.unit, str) and scale is parameter:
                 power = parameter.time_power(self._constrained(free))
@@ -100,7 +103,10 @@ class Density(Objective):
         return self._constrained(self.unconstrained(points)[0])
 
     def reported(self, free: Named, sign: float = 1.0) -> Named:
-        """As a result gives them, which is what priors speak of. A `sign` of -1 goes back."""
+        """Convert a regression's centred parameters to the reported ones, which the priors are for.
+
+        A `sign` of -1 converts back.
+        """
         if not isinstance(self.model, Regression):
             return free
         fixed = {

@@ -39,7 +39,11 @@ _FAR_LOG, _FAR_SHARE = 600.0, 0.003
 
 @np.errstate(all="ignore")
 def fit_posterior(model: ModelToFit, data: Data, level: float, sampling: Sampling) -> FitResult:
-    """As the engine fits it: `params` and `draws` are centred, and the rest is as reported."""
+    """Sample the posterior and summarise it.
+
+    With covariates, `params` and `draws` are for a unit whose terms are average, as the engine
+    fits them. The intervals and summaries are of the reported parameters, for terms of 0.
+    """
     generator, density = np.random.default_rng(sampling.seed), Density(model, data)
     (peaks, tails), ordering = _explore(density, generator), Ordering(density, data)
     result = partial(_result, density, data, level, sampling.seed)
@@ -173,6 +177,7 @@ def _overflowing(density: Density, free: Named, weights: Array) -> list[str]:
 
 
 def _rivals(ordering: Ordering, peaks: list[Peak]) -> list[Diagnosis]:
+    """A warning if several distinct peaks each hold a fair share of the mass."""
     firm = [peak for peak in peaks if peak.is_firm]
     least = max((peak.log_mass for peak in firm), default=0.0) + math.log(_RIVAL_SHARE)
     points = np.array([peak.point for peak in firm if peak.log_mass > least])

@@ -21,7 +21,7 @@ _BUDGET = 8
 
 
 def influence(density: Density, peak: Peak, free: Named, weights: Array) -> list[Diagnosis]:
-    """`free` holds the draws as the priors see them."""
+    """Warn about the priors. `free` has draws of the reported parameters, unconstrained."""
     if not density.priors:
         return []
     decided, scores = [], {}

@@ -26,7 +26,11 @@ _WIDEST = 3.0
 
 @dataclass(frozen=True)
 class Peak:
-    """`factor` times its transpose is the covariance that the curvature there suggests."""
+    """A local maximum of the posterior, where minus its log density is `value`.
+
+    `factor` times its transpose is the covariance that the curvature there suggests. A peak
+    `is_firm` if the climb settled and the density falls every way, unlike on a plateau.
+    """
 
     point: Array
     value: float
@@ -51,7 +55,7 @@ class Peak:
 
 
 def find_peaks(density: Density, generator: np.random.Generator) -> list[Peak]:
-    """From the highest down. It also sets the origin and the units of `density`."""
+    """The peaks, highest first. This also sets the origin and the units of `density`."""
     starts = _starts(density, generator)
     values = -density.log_density(starts)
     if not np.isfinite(values).any():
@@ -97,7 +101,7 @@ def _distinct(descents: Descents) -> list[Peak]:
 
 
 def natural_units(density: Density, origin: Array) -> Array:
-    """1 on a log scale. On the real line, about the error that a single failure would leave."""
+    """A unit for each coordinate: 1 if it is a log or logit, else the error from one failure."""
     sizes, height = 10.0 ** np.arange(-40.0, 40.0, 0.5), density.log_density(origin[None])
     units = np.ones(density.dimension)
     for column, scale in enumerate(density.scales):

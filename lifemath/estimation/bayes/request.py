@@ -9,19 +9,19 @@ from lifemath.distributions.catalogue import Definitions, check_definitions
 from lifemath.errors import InputError, quote, suggest
 from lifemath.estimation.bayes.priors import check_priors
 from lifemath.estimation.models.model import ModelToFit
+from lifemath.estimation.records import LOSSES
 from lifemath.seeds import Seed, choose_seed
 
 METHOD = "bayes"
 DRAWS, LEAST_DRAWS, MOST_DRAWS = 20_000, 100, 200_000
 ENOUGH_DRAWS, STUDY_DRAWS = 4000, 1000
-LOSSES = ("linex", "general_entropy")
 
 _Model = TypeVar("_Model", bound=ModelToFit)
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """`draws` is the effective size to reach for each parameter, and `enough` to converge."""
+    """How to sample: aim for `draws` effective draws of each parameter, and accept `enough`."""
 
     loss: Mapping[str, float]
     draws: int
@@ -45,7 +45,7 @@ def read_sampling(
 
 
 def refuse_options(**options: object) -> None:
-    """Those of a posterior, where none is asked for."""
+    """Refuse any of these options that is set, since only a posterior takes them."""
     for name in (name for name, value in options.items() if value is not None):
         raise InputError(f'{name} needs the method "bayes". Add that, or remove it.', (name,))
 

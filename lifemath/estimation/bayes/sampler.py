@@ -18,7 +18,7 @@ _EFFICIENT = 0.72
 # The shares of the draws that come from heavy tails, and from the peaks as they were first seen.
 _HEAVY, _AT_PEAKS = 0.1, 0.04
 # The most draws in one attempt, for each effective one that is wanted.
-MOST_DRAWS_EACH, _ATTEMPTS = 12, 3
+_MOST_DRAWS_EACH, _ATTEMPTS = 12, 3
 _MOST_FITTED = 6000
 
 
@@ -78,16 +78,15 @@ def sample(
     least_size: Callable[[Draws], float],
     generator: np.random.Generator,
 ) -> Draws:
-    """Draws whose `least_size` reaches `wanted`, or the best that a bounded effort gives."""
+    """Draws whose effective size, by `least_size`, is `wanted`, or else the last attempt's."""
     masses = _normalised(np.array([peak.log_mass for peak in peaks])) + 0.02
     centres, factors = np.array([p.point for p in peaks]), np.array([p.factor for p in peaks])
     first = proposal = Proposal.of(masses, centres, factors)
     count = min(max(wanted // 8, 1000), 2500) + 150 * density.dimension
-    tried: list[Draws] = []
     for attempt in range(_ATTEMPTS):
         rough = density.coarser(ROUGH_WIDTH) if not attempt else density
         proposal, efficiency = _adapt(rough, proposal, first, count << attempt, generator)
-        guarded, most = _guarded(proposal, first), MOST_DRAWS_EACH * wanted
+        guarded, most = _guarded(proposal, first), _MOST_DRAWS_EACH * wanted
         found = _draw(density, guarded, min(int(1.08 * wanted / efficiency), most // 3), generator)
         while (size := least_size(found)) < wanted and len(found.points) < most:
             more = len(found.points) * (1.1 * wanted / max(size, 1.0) - 1.0)
@@ -95,15 +94,15 @@ def sample(
                 break
             more = min(more, len(found.points), most - len(found.points))
             found = Draws.joined([found, _draw(density, guarded, int(more) + 100, generator)])
-        tried.append(found)
         if size >= wanted:
             break
         # Its heaviest draws show what the proposal missed.
         proposal = _improved(proposal, [found], 4, generator)
-    return tried[-1]
+    return found
 
 
 def _guarded(proposal: Proposal, first: Proposal) -> Proposal:
+    """Mix in heavy tails, here and at the `first` peaks, so that no weight can be enormous."""
     guarded = proposal.joined(proposal.widened(1.5, 1.5), _HEAVY)
     return guarded.joined(first.widened(1.5, 2.0), _AT_PEAKS)
 

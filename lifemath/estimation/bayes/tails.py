@@ -1,7 +1,8 @@
 """How a posterior falls far out along each parameter, which no draws could show.
 
-That decides whether it is proper, and which of its moments exist. Each tail is followed down its
-ridge, doubling the distance at each rung while the other parameters settle.
+That decides whether it is proper, and which of its moments exist. One parameter is held ever
+further from the peak, doubling the distance each time, while the others move to their best values.
+Each such stop is a *rung*, and the path through them is the *ridge*.
 """
 
 from collections.abc import Callable
@@ -36,7 +37,11 @@ _HEAVY, _MOST_OUTLIERS = 8.0, 12
 
 @dataclass
 class Tail:
-    """Each rung stands for a stretch of the ridge, whose log mass `falls` below the peak."""
+    """One side of one parameter's posterior, followed out to the distance `reach`.
+
+    Each of the `rungs` stands for a stretch of the ridge. `falls` says how far the log of that
+    stretch's mass is below the peak's.
+    """
 
     reach: float
     rungs: list[Peak] = field(default_factory=list)

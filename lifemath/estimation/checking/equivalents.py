@@ -71,7 +71,7 @@ class _Subject:
 
     @cached_property
     def traits(self) -> list[list[float]]:
-        """For each property of a curve that needs no parameters to state, its value in members."""
+        """A row for each invariant of `_traits`, with its value in a few members."""
         members = [self._member(move) for move in (0.0 * self.centre, *self.moves[:_SAMPLED])]
         found = [_traits(Curve(self.family.chain_at(member))) for member in members]
         return [list(values) for values in zip(*found, strict=True)]
@@ -184,7 +184,11 @@ def _catalogued(family: Family) -> _Subject:
 @lru_cache(maxsize=256)
 @np.errstate(all="ignore")
 def find_equivalents(family: Family, *values: float, always_valid: bool) -> tuple[str, ...]:
-    """`values` give an ordinary member. Unless the family is `always_valid`, others are checked."""
+    """The names of the catalogue's models that give the same curves as `family`.
+
+    `values` are the parameters of an ordinary member. Unless the family is `always_valid`, the
+    members around it are used only if they are distributions.
+    """
     if not values:
         return ()
     member = dict(zip(family.names, values, strict=True))

@@ -1,9 +1,9 @@
 import pytest
 
-from lifemath.reports import pages
+from lifemath.reports.pages import layout
 
 
 @pytest.fixture
 def undrawn(monkeypatch):
     """For tests of a report's words: its charts are worked out, but not drawn."""
-    monkeypatch.setattr(pages, "svg", lambda chart, **_: "<svg></svg>")
+    monkeypatch.setattr(layout, "svg", lambda chart, **_: "<svg></svg>")

@@ -20,7 +20,7 @@ from lifemath.plots.charts.chart import Line
 from lifemath.plots.charts.of_fits import fit_chart
 from lifemath.plots.charts.subject import Subject
 from lifemath.plots.drawing.images import svg
-from lifemath.reports.pages import fit_page
+from lifemath.reports.pages.of_fits import fit_page
 from tests.library.plots.test_covariates import said
 from tests.service.drawings import words
 

@@ -14,7 +14,8 @@ from lifemath.plots.charts.subject import Subject
 from lifemath.plots.formatting import number, percent
 from lifemath.reports import comparison_findings, fit_findings
 from lifemath.reports.formats import Column, Table, as_csv, as_latex
-from lifemath.reports.pages import comparison_page, fit_page
+from lifemath.reports.pages.of_comparisons import comparison_page
+from lifemath.reports.pages.of_fits import fit_page
 from tests.service.drawings import CENSORED, TITLE, UNIT, finished_path, plot, words
 from tests.service.support import ROOT, answer, problem
 
@@ -179,5 +180,5 @@ def test_a_spike_and_an_empty_ranking_still_have_a_page():
 
 def test_pages_load_without_fastapi_or_matplotlib():
     heavy = "{'fastapi', 'matplotlib'} & set(sys.modules)"
-    code = f"import sys, lifemath.reports.pages; sys.exit({heavy} or 0)"
+    code = f"import sys, lifemath.reports.writing; sys.exit({heavy} or 0)"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

@@ -1,0 +1,1 @@
+"""Each report as one HTML page that needs nothing else."""
