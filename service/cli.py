@@ -45,6 +45,7 @@ Report = Annotated[
     Path | None, typer.Option(dir_okay=False, help="Also write a report, as one HTML page.")
 ]
 Several = list[str] | None
+Fixed = Annotated[Several, typer.Option(help="Hold a parameter constant: shape=2.")]
 Priors = Annotated[
     Several,
     typer.Option(
@@ -154,7 +155,7 @@ def fit(
     *,
     distribution: Name,
     method: FitMethod = "mle",
-    fixed: Annotated[Several, typer.Option(help="Hold a parameter constant: shape=2.")] = None,
+    fixed: Fixed = None,
     start: Annotated[Several, typer.Option(help="Add a point to the search: shape=2.")] = None,
     intervals: Intervals = "wald",
     level: Level = 0.95,
@@ -299,7 +300,7 @@ def forecast(
     loss: Loss = None,
     draws: Draws = None,
     seed: Seed = None,
-    fixed: Annotated[Several, typer.Option(help="Hold a parameter constant: shape=2.")] = None,
+    fixed: Fixed = None,
     effects: Effects = None,
     by: By = None,
     where: Where = None,
@@ -345,7 +346,7 @@ def replacement(
     loss: Loss = None,
     draws: Draws = None,
     seed: Seed = None,
-    fixed: Annotated[Several, typer.Option(help="Hold a parameter constant: shape=2.")] = None,
+    fixed: Fixed = None,
     effects: Effects = None,
     by: By = None,
     where: Where = None,

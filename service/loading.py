@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def loading_for_good() -> Iterator[None]:
-    """Spare the garbage collector what is loaded here, which it would scan over and over."""
+    """Exempt what is loaded here from garbage collection, which would scan it over and over."""
     gc.disable()
     try:
         yield

@@ -75,7 +75,7 @@ class Form(ABC):
 
 
 class Attracting(Form):
-    """A symmetric copula that is never below uv. Its excess gives S without a subtraction."""
+    """A symmetric copula with C >= uv. S is (1 - u)(1 - v) plus that excess, so nothing cancels."""
 
     @abstractmethod
     def excess(self, at: Probabilities) -> Array:

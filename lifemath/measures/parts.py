@@ -24,7 +24,10 @@ _ROOTS, _WEIGHTS = legendre.leggauss(4)
 
 
 class Part:
-    """The distribution between two log odds, whose own log odds are standard logistic."""
+    """The distribution conditioned to lie between the log odds `start` and `end`.
+
+    Its integrands take `inner` log odds, those within the part, which are standard logistic.
+    """
 
     def __init__(self, variable: Variable, start: float = -math.inf, end: float = math.inf) -> None:
         self.variable = variable

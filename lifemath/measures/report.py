@@ -1,4 +1,4 @@
-"""From estimates to floats, with what the caller should know about them."""
+"""Turning integrals with error bounds into floats, and collecting warnings about them."""
 
 import math
 from collections.abc import Callable, Iterable

@@ -63,7 +63,7 @@ def stretches(readings: Evaluations) -> list[tuple[int, int]]:
 
 
 def trend(scan: Scan, standard: Standard, grid: Array, limits: Pair) -> Trend:
-    """The course of a rate over `grid`, led and closed by its exact limits."""
+    """Where a density or hazard rises and falls over `grid`, with its exact limits at the ends."""
     times = scan.times(grid)
     inside = scan.with_rounding(partial(scan.log_rate, standard), times)
     noise = inside.noise

@@ -16,7 +16,7 @@ Row = tuple[str, ...]
 
 MOST_COLUMNS = 1_000
 MOST_CELLS = 40_000_000
-# Follows a workbook's own fractions, which no convention of decimal marks applies to.
+# Appended to a workbook's numeric cells, as in 1.234e0, so that no point is taken for a grouping.
 NATIVE = "e0"
 
 _NEWLINE = ord("\n")

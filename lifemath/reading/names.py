@@ -25,15 +25,15 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
-def vocabulary(text: str) -> frozenset[str]:
+def _vocabulary(text: str) -> frozenset[str]:
     return frozenset(" ".join(words_of(word)) or word for word in text.split())
 
 
 _WORDS = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
-HEADERS = {name: vocabulary(text) for name, text in _WORDS["headers"].items()}
-CELLS = {name: vocabulary(text) for name, text in _WORDS["cells"].items()}
+HEADERS = {name: _vocabulary(text) for name, text in _WORDS["headers"].items()}
+CELLS = {name: _vocabulary(text) for name, text in _WORDS["cells"].items()}
 REMARKS: dict[str, list[str]] = _WORDS["remarks"]
-UNITS = {word: text.split()[0] for text in _WORDS["units"] for word in vocabulary(text)}
+UNITS = {word: text.split()[0] for text in _WORDS["units"] for word in _vocabulary(text)}
 FAILED, CENSORED = HEADERS["failed"], HEADERS["censored"]
 _TIME = HEADERS["time"] | {word for word in UNITS if len(word) > 2 and word != "min"}
 _FILLERS = _TIME | HEADERS["fillers"]

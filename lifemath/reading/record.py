@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from lifemath.data.covariates import Covariate
-from lifemath.reading.options import Layout
+from lifemath.reading.options import Decimal, Layout
 
 
 # ruff: noqa: RUF009 - `_described` only wraps `field`
@@ -39,7 +39,7 @@ class Reading:
     sheet: str | None = _described("Of a workbook.")
     layout: Layout = _described("What a row stands for. In a list, every number is a time.")
     header: int | None = _described("The row that names the columns, counted from 1.")
-    decimal: Literal["point", "comma"]
+    decimal: Decimal
     columns: Columns
     ignored: list[str] = _described("The columns with no field in `columns`, covariates included.")
     title: str | None

@@ -194,9 +194,8 @@ class JobStore:
             expired = connection.scalars(query).all()
         if expired:
             with self.storage.writing() as connection:
-                begin_exclusive(
-                    connection
-                )  # or two replicas could deadlock on their owners' totals
+                # Without this, two replicas could deadlock on their owners' totals.
+                begin_exclusive(connection)
                 connection.execute(jobs.delete().where(jobs.c.id.in_(expired)))
         return len(expired)
 

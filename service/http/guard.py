@@ -5,6 +5,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from service.http.hosts import check_host
 from service.http.idempotency import recording
 from service.http.keys import KeyRing, is_open
+from service.http.paths import own_path
 from service.http.problems import ProblemError
 from service.settings import Settings
 
@@ -32,7 +33,7 @@ class Guard:
             raise ProblemError(403, detail)
         if self._keys is None:
             check_host(scope, headers, self._allowed_hosts)
-        elif not is_open(scope["path"].removeprefix(scope.get("root_path", ""))):
+        elif not is_open(own_path(scope)):
             scope["owner"] = self._keys.owner(headers.get(b"authorization", b""))
         length = headers.get(b"content-length", b"")
         if not length.isdigit() or b"transfer-encoding" in headers:

@@ -13,6 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
 from lifemath.errors import InputError, LifemathError
+from service.http.paths import own_path
 from service.http.problems import (
     MAX_FAULTS,
     Location,
@@ -68,7 +69,7 @@ def validation_problem(errors: Sequence[Mapping[str, Any]], prefix: Location = (
 
 def _routing_problem(request: Request) -> ProblemError:
     """Say which methods the path takes or, if it has none, which path was probably meant."""
-    path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
+    path = own_path(request.scope)
     routes = [route for route in request.app.routes if isinstance(route, Route)]
     # In /v1/datasets/file, "file" is not an id.
     exact = [route for route in routes if route.path == path]

@@ -17,6 +17,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import Message, Receive, Scope
 
+from service.http.paths import own_path
 from service.http.problems import invalid
 
 HEADER = "Idempotency-Key"
@@ -90,7 +91,7 @@ def recording(scope: Scope, headers: dict[bytes, bytes], receive: Receive) -> Re
     key = headers.get(b"idempotency-key")
     if key is None:
         return receive
-    path = scope["path"].removeprefix(scope.get("root_path", ""))
+    path = own_path(scope)
     record = scope["recording"] = Recording(
         key.decode("latin-1"), path, scope["query_string"], headers.get(b"content-type", b"")
     )

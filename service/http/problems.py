@@ -1,13 +1,14 @@
 """Errors as RFC 9457 problems."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import orjson
 from fastapi import HTTPException, Response
 from pydantic import BaseModel, Field
 
-from lifemath.errors import InputError
+from lifemath.errors import InputError, UnknownNameError
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"
 MAX_FAULTS = 20
@@ -111,6 +112,15 @@ def all_invalid(
 
 def not_found(parameter: str, message: str) -> ProblemError:
     return ProblemError(404, message, [(("path", parameter), message)])
+
+
+@contextmanager
+def named_in_path(parameter: str) -> Iterator[None]:
+    """Turn the library's refusal of an unknown name into a 404 for this part of the path."""
+    try:
+        yield
+    except UnknownNameError as error:
+        raise not_found(parameter, error.message) from None
 
 
 def unavailable(cause: str = "The database is unavailable, or its disk is full.") -> ProblemError:

@@ -67,6 +67,7 @@ FIRST_ERROR_ONLY = Field(fail_fast=True)
 
 Seed = Annotated[int, Field(ge=0, le=MAX_SAFE_INTEGER), WHOLE]
 Numbers = Annotated[list[float], FIRST_ERROR_ONLY]
+ExtendedNumbers = Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY]
 # Named, so that a generated client has one class for it and not one for each request.
 Parameters = TypeAliasType(
     "Parameters", Annotated[dict[str, float], Field(max_length=_MAX_PARAMETERS), FIRST_ERROR_ONLY]

@@ -43,7 +43,7 @@ class Scheduler:
         self._settings = settings
         self._on_finish = on_finish
         self._tick = min(_LONGEST_TICK_SECONDS, settings.lease_seconds / _FEWEST_TICKS_PER_LEASE)
-        self._contact = DatabaseUptime(settings.lease_seconds)
+        self._uptime = DatabaseUptime(settings.lease_seconds)
         self._free_slots = FreeSlots(self._kinds)
         self._threads = ThreadPoolExecutor(self._free_slots.most, "job")
         self._running: dict[Job, TaskRunner] = {}
@@ -100,7 +100,7 @@ class Scheduler:
                 self._fill_slots(until=next_tick)
             except Exception as error:
                 if is_outage(error):  # which the storage logs, once
-                    self._contact.lost()
+                    self._uptime.failed()
                 else:
                     logger.exception("The scheduler failed, and will try again")
                 time.sleep(max(0.0, next_tick - time.monotonic()))
@@ -113,9 +113,9 @@ class Scheduler:
         for lost in self._store.renew({job: run.progress for job, run in running.items()}):
             running[lost].stop()
         if self._store.storage.is_down:
-            self._contact.lost()
+            self._uptime.failed()
         else:
-            self._contact.made()
+            self._uptime.answered()
 
     def _purge(self, until: float) -> None:
         cutoff = time.time() - self._settings.retention_days * _SECONDS_PER_DAY
@@ -125,11 +125,11 @@ class Scheduler:
 
     def _fill_slots(self, until: float) -> None:
         while not self._closing and (lanes := self._free_slots.open_lanes(self._backend.size)):
-            job = self._store.next_claimable(lanes, take_over=self._contact.has_lasted_a_lease())
+            job = self._store.next_claimable(lanes, take_over=self._uptime.has_lasted_a_lease())
             if job is None:
                 self._backlog.difference_update(lanes)
                 return
-            if job.state == "running" and not self._contact.has_lasted_a_lease():
+            if job.state == "running" and not self._uptime.has_lasted_a_lease():
                 return  # the database froze during that very query
             self._backlog.add(job.lane)
             if self._free_slots.take(job.lane, self._backend.size):

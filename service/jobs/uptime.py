@@ -15,12 +15,12 @@ class DatabaseUptime:
         self._lease_seconds = lease_seconds
         self._first = self._latest = -math.inf
 
-    def made(self) -> None:
+    def answered(self) -> None:
         if not self._is_recent():
             self._first = time.monotonic()
         self._latest = time.monotonic()
 
-    def lost(self) -> None:
+    def failed(self) -> None:
         self._latest = -math.inf
 
     def has_lasted_a_lease(self) -> bool:

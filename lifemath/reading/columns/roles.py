@@ -35,8 +35,9 @@ class Roles:
     """Gives each column a role. `chosen` has those that options name, or that a layout takes.
 
     `mode` is the column of failure modes, which may also be the `event`. `unused` is the columns
-    with no role, and `spare` those that are known to add nothing. The options name those in
-    `ignored` and `covariates`.
+    with no role, `spare` those that are known to add nothing, and `claimed` those that the analysis
+    will use. The options name those in `ignored` and `covariates`. `also_covariates` have a role,
+    and are kept as covariates too.
     """
 
     def __init__(self, columns: Sequence[Column], options: ReadOptions, findings: Findings) -> None:
@@ -162,7 +163,10 @@ class Roles:
                 )
 
     def _rival_endpoint(self, named: list[Column]) -> list[Column]:
-        """Flags that follow the times, where the named status follows a second column of times."""
+        """Another status, in a table with two pairs of time and status, such as relapse and death.
+
+        It is the 0/1 column right after the chosen times, if the named status follows other times.
+        """
         after = {column.number - 1: column for column in self.unused}
         others = [c for c in self.unused if c.numeric and c.name.lower().endswith("time")]
         flags = after.get(self.chosen["time"].number) if "time" in self.chosen else None

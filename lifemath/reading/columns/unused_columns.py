@@ -50,7 +50,7 @@ def check_unused(
             findings.warnings.append(
                 f"No status was read from {column}, which {doubt} and may hold censoring."
             )
-        elif meaning in ("id", "comment", "date") or column.serial or _is_prose(column, meaning):
+        elif meaning in ("id", "comment", "date") or column.serial or _is_prose(column):
             harmless.append(column)
         else:
             other.append(column)
@@ -106,8 +106,8 @@ def _report(
         findings.warnings.append(f"Left out {listed(lost)}. All the rows form {sample}.")
 
 
-def _is_prose(column: Column, meaning: str | None) -> bool:
-    return meaning is None and not column.numeric and (column.values is None or not column.name)
+def _is_prose(column: Column) -> bool:
+    return not (column.meaning or column.numeric) and (column.values is None or not column.name)
 
 
 def _unit_in(column: Column) -> str | None:

@@ -117,7 +117,7 @@ class Sheet:
         return {"count": self.numbers(column)[0]} if column else {}
 
     def beside_times(self) -> tuple[Kinds | None, dict[str, Array]]:
-        """Once a layout has taken its times: each row's kind, and any `count` and `entry`."""
+        """Take the columns beside the times: give each row's kind, and any count and entry."""
         roles = self.roles
         roles.find_entry()
         roles.find_status()

@@ -45,14 +45,14 @@ def without_extras(grid: Grid, names: Row, findings: Findings) -> Grid:
             for index in remarks
             if re.match(r"#+ ", leads[index]) or (lone[index] and REMARK.match(leads[index]))
         ]
-    grid = _leave_out(grid, remarks, "comments", findings.warnings)
+    grid = _leave_out(grid, remarks, "comments", findings)
     repeats: set[int] | None = None
     for name, column in zip(names, grid.columns, strict=True):
         if name and repeats != set():
             found = set(column.starting(f"{name}\n"))
             repeats = found if repeats is None else repeats & found
-    grid = _leave_out(grid, sorted(repeats or ()), "repeating the header", findings.warnings)
-    return _leave_out(grid, _footer(grid), "totals or footnotes", findings.warnings)
+    grid = _leave_out(grid, sorted(repeats or ()), "repeating the header", findings)
+    return _leave_out(grid, _footer(grid), "totals or footnotes", findings)
 
 
 def _footer(grid: Grid) -> list[int]:
@@ -80,10 +80,10 @@ def _footer(grid: Grid) -> list[int]:
     return sorted(found[:certain])
 
 
-def _leave_out(grid: Grid, indices: list[int], reason: str, messages: list[str]) -> Grid:
+def _leave_out(grid: Grid, indices: list[int], reason: str, findings: Findings) -> Grid:
     if not indices:
         return grid
     shown = quote(" ".join(filter(None, (column[indices[0]] for column in grid.columns))))
     rows = rows_named(grid.rows[indices].tolist())
-    messages.append(f"Left out as {reason}: {rows}, with {shown}.")
+    findings.warnings.append(f"Left out as {reason}: {rows}, with {shown}.")
     return grid.take(~np.isin(np.arange(len(grid)), indices))

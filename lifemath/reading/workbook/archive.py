@@ -12,7 +12,7 @@ import numpy as np
 
 from lifemath.reading.cells import check_extent
 from lifemath.reading.findings import FileError
-from lifemath.reading.workbook.sheet_xml import TAG, Sheet, prepare
+from lifemath.reading.workbook.sheet_xml import TAG, SheetXml, prepare
 
 # The loader holds a whole sheet at 32 bytes a cell, empty or not.
 MOST_SHEET_CELLS = 10_000_000
@@ -43,7 +43,7 @@ class Archive:
         self._paths, self.visible = self._sheets()
         self.names = list(self._paths)
 
-    def repacked(self, sheets: Mapping[str, Sheet]) -> io.BytesIO:
+    def repacked(self, sheets: Mapping[str, SheetXml]) -> io.BytesIO:
         """An archive of only the parts that were measured, since one can understate its sizes."""
         parts = self._parts | {self._paths[name]: sheets[name].xml for name in sheets}
         copy = io.BytesIO()
@@ -53,7 +53,7 @@ class Archive:
                 archive.writestr(name.replace("sharedstrings", "sharedStrings"), content)
         return io.BytesIO(copy.getvalue())
 
-    def prepared(self, names: Sequence[str]) -> dict[str, Sheet]:
+    def prepared(self, names: Sequence[str]) -> dict[str, SheetXml]:
         """Refuse sheets that would take too much memory or time."""
         if len(self._parts.keys() & map(self._paths.get, names)) < len(names):
             raise FileError(DAMAGED)

@@ -39,7 +39,7 @@ _SPARE_CELLS = 10_000
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SheetXml:
     """A sheet ready to load. `rows` and `columns` hold the original number of each one kept."""
 
     xml: bytes
@@ -56,7 +56,7 @@ class Sheet:
         return Counter(int(match[1]) for match in _SHARED.finditer(self.xml) if match[1])
 
 
-def prepare(xml: bytes) -> Sheet:
+def prepare(xml: bytes) -> SheetXml:
     """Close wide gaps between cells, since the loader fills the whole rectangle round them."""
     xml = _without_impossible_dates(xml)
     if any(sign in xml for sign in (b'"e"', b"'e'", b"f>", b"f ")):  # of an error or a formula
@@ -75,8 +75,8 @@ def prepare(xml: bytes) -> Sheet:
         width = max((_column_number(match[1]) for match in _PLACE.finditer(xml)), default=0)
         width += max(sum(1 for _ in _CELL.finditer(line)) + line.count(b"c/>") for line in lines)
     elif width > 2 * len(columns) or height > 2 * len(rows) + _SPARE_CELLS // max(width, 1):
-        return Sheet(_closed_up(xml, rows, columns), rows, columns)
-    return Sheet(xml, range(1, height + 1), range(1, width + 1))
+        return SheetXml(_closed_up(xml, rows, columns), rows, columns)
+    return SheetXml(xml, range(1, height + 1), range(1, width + 1))
 
 
 def column_letters(number: int) -> str:

@@ -14,7 +14,7 @@ from lifemath.reading.findings import FileError, Findings, listed, rows_named
 from lifemath.reading.spelling import is_quantity
 from lifemath.reading.text.decoding import as_typed
 from lifemath.reading.workbook.archive import DAMAGED, MOST_SHEET_CELLS, Archive
-from lifemath.reading.workbook.sheet_xml import Sheet, column_letters
+from lifemath.reading.workbook.sheet_xml import SheetXml, column_letters
 
 _BLOCK_CELLS = 2**16
 _HEAD = 200
@@ -59,7 +59,7 @@ def _candidates(archive: Archive, wanted: str | None) -> list[str]:
     return archive.visible
 
 
-def _load(archive: Archive, sheets: dict[str, Sheet]) -> dict[str, Grid]:
+def _load(archive: Archive, sheets: dict[str, SheetXml]) -> dict[str, Grid]:
     try:
         with CalamineWorkbook.from_filelike(archive.repacked(sheets)) as book:
             return {name: _grid(book.get_sheet_by_name(name)) for name in sheets}
@@ -94,7 +94,7 @@ def _holding_data(grids: dict[str, Grid]) -> str:
     return max(found, key=found.__getitem__)
 
 
-def _restore_gaps(grid: Grid, sheet: Sheet, findings: Findings) -> Grid:
+def _restore_gaps(grid: Grid, sheet: SheetXml, findings: Findings) -> Grid:
     """Undo the closing of gaps, so that each row and column is where the user put it."""
     if isinstance(sheet.rows, range) or not len(grid):
         return grid

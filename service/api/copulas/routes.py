@@ -8,7 +8,6 @@ from fastapi import Request, Response
 import lifemath
 from lifemath.copulas.catalogue import describe_copulas, find_copula
 from lifemath.copulas.model import Function, evaluate
-from lifemath.errors import InputError
 from lifemath.seeds import choose_seed
 from service.api.computing import compute
 from service.api.copulas.limits import check_size
@@ -23,7 +22,7 @@ from service.api.copulas.schemas import (
     Dependence,
 )
 from service.api.routing import feature_router
-from service.http.problems import documented, not_found
+from service.http.problems import documented, named_in_path
 from service.http.wire import computed_draws, json_response
 
 _FUNCTIONS: dict[Function, str] = {
@@ -46,10 +45,8 @@ async def _answer(
     *,
     quick: bool,
 ) -> Response:
-    try:
+    with named_in_path("name"):
         find_copula(name)
-    except InputError as error:
-        raise not_found("name", error.message) from None
 
     def work() -> Response:
         margins = None

@@ -26,6 +26,7 @@ from service.http.wire import (
     MAX_SAFE_INTEGER,
     WHOLE,
     ExtendedFloat,
+    ExtendedNumbers,
     Numbers,
     Parameters,
     RequestBody,
@@ -38,7 +39,6 @@ _WEIBULL = {"distribution": "weibull", "params": {"shape": 2, "scale": 100}}
 
 CopulaName = Annotated[str, Path(description="A name from /v1/copulas.", examples=["clayton"])]
 _Count = Annotated[int, Field(ge=1, le=MAX_SAFE_INTEGER), WHOLE]
-_Point = Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY]
 
 
 class CopulaDescription(BaseModel):
@@ -66,7 +66,7 @@ class CopulaRequest(Defining):
 class CopulaPointsRequest(CopulaRequest):
     model_config = example(params={"rho": 2}, margins=[_WEIBULL] * 2, points=[[50, 80], [120, 90]])
 
-    points: Annotated[list[_Point], FIRST_ERROR_ONLY] = Field(
+    points: Annotated[list[ExtendedNumbers], FIRST_ERROR_ONLY] = Field(
         description="Rows of probabilities, or of times if there are margins."
     )
 

@@ -10,15 +10,20 @@ from service.api.state import check_points, owner_of, state_of
 from service.db.datasets import Document, is_uploaded
 from service.db.job import JobKind
 from service.db.storage import in_db_thread
-from service.http.problems import invalid
+from service.http.problems import invalid, not_found
 
 NO_SUCH_DATASET = "There is no data set with this id. GET /v1/datasets lists them."
 
 
-async def resolve(request: Request, sample: Sample) -> Sample:
-    """Check the size, and swap an uploaded id for its columns, so that a job outlives them."""
+async def resolve(request: Request, sample: Sample, *, in_path: bool = False) -> Sample:
+    """Check the size, and swap an uploaded id for its columns, so that a job outlives them.
+
+    An unknown id is a 404 if it came `in_path`, and otherwise a fault of the body.
+    """
     if sample.dataset is not None and is_uploaded(sample.dataset):
         found = await find_uploaded(request, sample.dataset)
+        if found is None and in_path:
+            raise not_found("id", NO_SUCH_DATASET)
         if found is None:
             raise invalid(("body", "data", "dataset"), NO_SUCH_DATASET)
         summary, fields = found

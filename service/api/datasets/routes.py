@@ -12,7 +12,7 @@ from lifemath.arrays import Array
 from lifemath.data.covariates import list_covariates
 from lifemath.data.examples import Example, example, example_names
 from lifemath.data.labels import levels
-from lifemath.errors import InputError, UnknownNameError
+from lifemath.errors import InputError
 from lifemath.reading.options import ROLES
 from lifemath.reading.record import Columns, Reading
 from service.api.datasets.resolve import NO_SUCH_DATASET, find_uploaded, resolve
@@ -32,7 +32,8 @@ from service.db.datasets import Document, is_uploaded
 from service.db.packing import labels_of
 from service.db.storage import in_db_thread
 from service.http.idempotency import request_key_of
-from service.http.problems import ProblemError, documented, invalid, not_found
+from service.http.paths import public_path
+from service.http.problems import ProblemError, documented, invalid, named_in_path, not_found
 from service.http.wire import json_response
 
 _LISTED_MODES = 30
@@ -116,10 +117,8 @@ async def delete_dataset(request: Request, name: Annotated[str, Path(alias="id")
 
 
 def _example(name: str) -> Example:
-    try:
+    with named_in_path("id"):
         return example(name)
-    except UnknownNameError as error:
-        raise not_found("id", error.message) from None
 
 
 def _contents(sample: Sample) -> tuple[Mapping[str, Array], Data, Document]:
@@ -152,7 +151,7 @@ async def _store(
 
 
 def _created(request: Request, stored: Document) -> Response:
-    location = f"{request.scope.get('root_path', '')}{router.prefix}/{stored['id']}"
+    location = public_path(request.scope, f"{router.prefix}/{stored['id']}")
     return json_response(stored, 201, {"Location": location})
 
 

@@ -8,7 +8,13 @@ from lifemath.measures.entropy import EntropyKind
 from lifemath.measures.order_statistics import LARGEST_SIZE
 from lifemath.measures.report import MOST_POINTS
 from service.api.distributions.schemas import MOST_ORDERS, ModelRequest
-from service.http.wire import FIRST_ERROR_ONLY, WHOLE, ExtendedFloat, Numbers, example
+from service.http.wire import (
+    WHOLE,
+    ExtendedFloat,
+    ExtendedNumbers,
+    Numbers,
+    example,
+)
 
 Points = Annotated[Numbers, Field(max_length=MOST_POINTS)]
 Count = Annotated[int, Field(ge=1, le=LARGEST_SIZE), WHOLE]
@@ -82,7 +88,7 @@ class OrderStatisticRequest(ModelRequest):
 
     rank: Count = Field(description="1 is the smallest of the sample, and `size` the largest.")
     size: Count
-    x: Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY] = Field(default_factory=list)
+    x: ExtendedNumbers = Field(default_factory=list)
     orders: Numbers = Field(default_factory=list, max_length=MOST_ORDERS)
 
 

@@ -9,12 +9,11 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 
 import lifemath
-from lifemath.errors import UnknownNameError
 from service.api.computing import compute
 from service.api.distributions.definitions import Definitions
 from service.api.distributions.schemas import ModelRequest, Name
 from service.api.state import check_points
-from service.http.problems import documented, not_found
+from service.http.problems import documented, named_in_path
 from service.http.wire import json_response
 
 Body = TypeVar("Body", bound=ModelRequest)
@@ -73,7 +72,5 @@ def _model(name: str, *params: tuple[str, float]) -> lifemath.Distribution:
 def _build(
     name: str, params: dict[str, float], define: Definitions | None
 ) -> lifemath.Distribution:
-    try:
+    with named_in_path("name"):
         return lifemath.distribution(name, params, define=define)
-    except UnknownNameError as error:
-        raise not_found("name", error.message) from None

@@ -7,10 +7,10 @@ from pydantic import BaseModel, Field
 
 from service.api.distributions.definitions import Defining
 from service.http.wire import (
-    FIRST_ERROR_ONLY,
     MAX_SAFE_INTEGER,
     WHOLE,
     ExtendedFloat,
+    ExtendedNumbers,
     Numbers,
     Parameters,
     Seed,
@@ -69,9 +69,7 @@ class ModelRequest(Defining):
 class TimesRequest(ModelRequest):
     model_config = example(params={"theta": 2}, x=[0.5, 1, 2])
 
-    x: Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY] = Field(
-        description="Any points, inside the support or not."
-    )
+    x: ExtendedNumbers = Field(description="Any points, inside the support or not.")
 
 
 class ProbabilitiesRequest(ModelRequest):

@@ -20,6 +20,7 @@ from service.http.problems import documented
 from service.http.wire import (
     FIRST_ERROR_ONLY,
     ExtendedFloat,
+    ExtendedNumbers,
     Numbers,
     RequestBody,
     example,
@@ -44,7 +45,7 @@ class Fleet(RequestBody):
 class ForecastRequest(RequestBody):
     model_config = example(horizons=[5, 10], fleet={"age": [0, 4], "count": [100, 40]})
 
-    horizons: Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY] = Field(
+    horizons: ExtendedNumbers = Field(
         min_length=1,
         max_length=planning.MOST_HORIZONS,
         description="Times from now, in the unit of the data. Each unit ages by that much.",

@@ -1,12 +1,12 @@
 """What a finished fit predicts."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import Request, Response
 from pydantic import BaseModel, Field
 
 from lifemath import FitResult
-from lifemath.estimation.records import IntervalChoice
+from lifemath.estimation.records import IntervalChoice, Side
 from service.api.computing import compute
 from service.api.datasets.selection import Condition
 from service.api.fits.routes import FIT
@@ -19,6 +19,7 @@ from service.http.problems import documented
 from service.http.wire import (
     FIRST_ERROR_ONLY,
     ExtendedFloat,
+    ExtendedNumbers,
     Numbers,
     RequestBody,
     example,
@@ -31,14 +32,12 @@ router = feature_router("fits", FIT.path)
 class PredictionQuestion(RequestBody):
     model_config = example(x=[5, 10], p=[0.1])
 
-    x: Annotated[list[ExtendedFloat], FIRST_ERROR_ONLY] = Field(
-        default_factory=list, description="Ages, counted from new."
-    )
+    x: ExtendedNumbers = Field(default_factory=list, description="Ages, counted from new.")
     p: Numbers = Field(default_factory=list, description="Shares that fail: 0.1 is the B10 life.")
     given_age: float | None = Field(None, description="Predict for a unit that has reached this.")
     level: Level | None = Field(None, description="That of the fit by default.")
     intervals: IntervalChoice = Field("wald", description="With few failures, use `calibrated`.")
-    side: Literal["both", "lower", "upper"] = Field("both", description="The other end is null.")
+    side: Side = Field("both", description="The other end is null.")
     horizon: float | None = Field(None, gt=0, description="Adds the mean life up to this age.")
     at: Condition | None = Field(None, description="For a fit with covariates, the value of each.")
     versus: Condition | None = Field(None, description="Other values. Adds `time_ratio`.")
@@ -83,7 +82,7 @@ class Prediction(BaseModel):
     residual_life: MeanLife | None = Field(description="`mean` less `given_age`, if there is one.")
     warnings: list[str]
     interval_kind: BoundKind | None = Field(None, description="That of the bands, if any.")
-    side: Literal["both", "lower", "upper"] = "both"
+    side: Side = "both"
     horizon: float | None = None
     restricted_mean: MeanLife | None = Field(None, description="The integral of S up to `horizon`.")
     time_ratio: MeanLife | None = Field(

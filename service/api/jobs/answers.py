@@ -13,6 +13,7 @@ from service.api.jobs.schemas import JobId, JobSummary, Wait, with_result
 from service.api.state import owner_of, state_of
 from service.db.job import Body, Job, JobKind
 from service.http.idempotency import request_key_of
+from service.http.paths import public_path
 from service.http.problems import ProblemError, documented, not_found
 from service.http.wire import json_response
 
@@ -77,7 +78,7 @@ async def prepare_and_start_job(
             await compute(request, partial(kind.plan, body))
         job = await jobs.submit(owner, kind, body, wait, request_key=request_key, reading=reading)
     request.scope["job_id"] = job.id  # for the log
-    location = f"{request.scope.get('root_path', '')}{kind.path}/{job.id}"
+    location = public_path(request.scope, f"{kind.path}/{job.id}")
     return _answer(job, 200 if job.finished else 202, {"Location": location})
 
 

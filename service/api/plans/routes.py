@@ -15,15 +15,15 @@ from service.http.wire import json_response
 
 router = feature_router("plans")
 
-_of_models = feature_router("plans", PREFIX)
+_of_distributions = feature_router("plans", PREFIX)
 Operation(
     "replacement",
     "The replacement age with the least cost per unit of time",
     wire.ReplacementRequest,
     wire.Replacement,
     lambda model, body: model.replacement(body.planned_cost, body.failure_cost),
-).add_to(_of_models)
-router.routes += _of_models.routes
+).add_to(_of_distributions)
+router.routes += _of_distributions.routes
 
 
 @router.post(

@@ -9,7 +9,6 @@ from fastapi import Path, Query, Request, Response
 from lifemath import Comparison, FitResult, Study
 from lifemath.distributions.catalogue import check_definitions, find_family
 from lifemath.distributions.family import Family
-from lifemath.errors import UnknownNameError
 from lifemath.estimation.inference.coefficients import fitted_rows
 from lifemath.plots.charts.chart import Chart
 from lifemath.plots.charts.of_distributions import distribution_chart
@@ -22,7 +21,7 @@ from lifemath.plots.charts.subject import Subject
 from lifemath.plots.drawing.images import png, svg
 from service.api.comparisons.routes import COMPARISON
 from service.api.computing import compute
-from service.api.datasets.resolve import NO_SUCH_DATASET, resolve
+from service.api.datasets.resolve import resolve
 from service.api.datasets.schemas import Sample
 from service.api.distributions.schemas import Name
 from service.api.fits import forecasts
@@ -33,7 +32,7 @@ from service.api.plots import schemas
 from service.api.plots.answers import compute_drawing, document
 from service.api.routing import feature_router
 from service.api.simulations.routes import SIMULATION
-from service.http.problems import ProblemError, documented, not_found
+from service.http.problems import documented, named_in_path
 from service.shorthand import read_values
 
 router = feature_router("plots", "/v1")
@@ -132,14 +131,9 @@ async def plot_dataset(
     kind: schemas.SampleKind,
     query: Annotated[schemas.SamplePlotQuery, Query()],
 ) -> Response:
-    try:
-        sample = await resolve(request, Sample.model_construct(dataset=name))
+    sample = await resolve(request, Sample.model_construct(dataset=name), in_path=True)
+    with named_in_path("id"):
         labels = sample.labels()
-    except UnknownNameError as error:
-        raise not_found("id", error.message) from None
-    except ProblemError as error:
-        missing = NO_SUCH_DATASET in error.detail
-        raise (not_found("id", NO_SUCH_DATASET) if missing else error) from None
 
     def make() -> tuple[str, Chart]:
         subject, by = Subject(sample.to_data(), *labels, query.time_axis), query.by
@@ -175,10 +169,8 @@ async def plot_distribution(
     def find() -> Family:
         return find_family(name, check_definitions(body.define))
 
-    try:
+    with named_in_path("name"):
         family = await compute(request, find) if body.define else find()
-    except UnknownNameError as error:
-        raise not_found("name", error.message) from None
 
     def make() -> tuple[str, Chart]:
         options = {field: value for field, value in body if field != "define"}
