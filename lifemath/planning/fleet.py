@@ -121,7 +121,7 @@ class Fleet:
 
 
 def is_survivor(data: Data) -> Mask:
-    return (data.upper == np.inf) & (data.count > 0)
+    return np.asarray((data.upper == np.inf) & (data.count > 0))
 
 
 def oldest_age(data: Data) -> float:
