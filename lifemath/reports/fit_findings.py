@@ -272,7 +272,7 @@ def _about_extrapolation(fit: FitResult, subject: Subject) -> Iterator[str]:
         ),
         (
             [n for n, t in lives.items() if t < first],
-            f"before any failure was seen, at {time_text(first, subject)}",
+            f"before the first failure at {time_text(first, subject)}",
         ),
     ):
         if names:

@@ -88,7 +88,7 @@ def _prepare(
     if (report := output.report) is not None:
         if not os.access(report.parent, os.W_OK) or not report.parent.is_dir():
             fail(f"Cannot write the report: {str(report.parent)!r} is not a writable directory.")
-        if report.suffix.lower() not in (".html", ".htm") and os.path.isfile(report):  # noqa: PTH113
+        if not _is_page(report) and os.path.isfile(report):  # noqa: PTH113
             fail(f"The report is a web page, and would replace {str(report)!r}. Name it *.html.")
     return source, settings.workers
 
@@ -202,4 +202,9 @@ def _write(path: Path, page: str) -> None:
         path.write_text(page, encoding="utf-8")
     except OSError as error:
         fail(f"Cannot write the report to {str(path)!r}: {error.strerror}.")
-    say(f"Wrote {str(path)!r}.", sys.stderr)
+    advice = "" if _is_page(path) else " It is a web page, so name it *.html to open it."
+    say(f"Wrote {str(path)!r}.{advice}", sys.stderr)
+
+
+def _is_page(path: Path) -> bool:
+    return path.suffix.lower() in (".html", ".htm")

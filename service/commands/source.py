@@ -11,6 +11,7 @@ from pathlib import Path
 from lifemath import Data
 from lifemath.data.examples import example_names
 from lifemath.errors import LifemathError
+from lifemath.plots.formatting import counted
 from lifemath.reading.findings import FileError
 from lifemath.reading.options import ReadOptions
 from lifemath.reading.reader import FileSample, Limits, read_file
@@ -31,7 +32,8 @@ class Source:
 
     def describe(self) -> str:
         data = self.data
-        size = f"{data.rows:,} rows, {data.units:,} units, {data.failures:,} failures"
+        counts = {"row": data.rows, "unit": data.units, "failure": data.failures}
+        size = ", ".join(counted(count, noun) for noun, count in counts.items())
         lines = [f"{self.title or 'Data'}: {size}" + (f", in {self.unit}" if self.unit else "")]
         if self.file:
             how = self.file.reading

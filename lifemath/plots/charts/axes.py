@@ -89,17 +89,19 @@ class LogAxis(Axis):
     def _decades(self) -> range:
         return range(math.floor(math.log10(self.first)), math.floor(math.log10(self.last)) + 1)
 
-    def _multiples(self, multiples: Sequence[int], every: int = 1) -> list[float]:
+    def _multiples(self, multiples: Sequence[float], every: int = 1) -> list[float]:
         values = (float(f"{m}e{k}") for k in self._decades if k % every == 0 for m in multiples)
         return [value for value in values if self.first <= value <= self.last]
 
     def ticks(self, inches: float, horizontal: bool) -> Ticks:
+        is_short = 3 * self.first <= self.last < 30 * self.first
+        if self.fixed_ticks is None and is_short and 1e-4 <= self.first < self.last < 1e6:
+            # It holds too few of 1, 2 and 5, and even steps would leave its low end bare.
+            multiples = (1, 2, 5, 3, 7, 1.5) if self.last < 10 * self.first else (1, 2, 5, 3, 7)
+            values = [value for m in multiples for value in self._multiples((m,))]
+            return self._spaced([(value, number(value)) for value in values], inches, horizontal)
         if self.fixed_ticks is not None or len(self._multiples((1, 2, 5))) < 3:
             return super().ticks(inches, horizontal)
-        if self.last < 30 * self.first and 1e-4 <= self.first < self.last < 1e6:
-            # So short an axis holds only three or four of 1, 2 and 5.
-            values = [value for m in (1, 2, 5, 3, 7) for value in self._multiples((m,))]
-            return self._spaced([(value, number(value)) for value in values], inches, horizontal)
         ticks: Ticks = []
         for choice in (((1, 2, 5), 1), *(((1,), n) for n in (1, 2, 3, 5, 10, 20, 50, 100, 200))):
             values = self._multiples(*choice)

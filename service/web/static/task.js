@@ -5,6 +5,10 @@ import { button, el, fill, notice } from "./dom.js";
 // Repeating a request that was refused for its content would only be refused again.
 const REFUSED = [400, 404, 409, 413, 422];
 
+/** The API counts a sample's rows from 0, and the page's preview from 1. */
+const inRows = (message) =>
+  message.replace(/^data\.\w+\[(\d+)\] is/, (_, index) => `Row ${Number(index) + 1} of the data has`);
+
 export class Task {
   #controller = null;
 
@@ -32,7 +36,7 @@ export class Task {
       const retry = button("Try again", () => this.run(work, remedies));
       const again = !REFUSED.includes(error.status) && el("div", { class: "row" }, retry);
       const offered = remedies(error);
-      fill(this.problems, notice("error", el("p", {}, error.message), offered, again));
+      fill(this.problems, notice("error", el("p", {}, inRows(error.message)), offered, again));
     } finally {
       if (!signal.aborted) this.#dim(false);
     }

@@ -94,6 +94,15 @@ def test_an_error_goes_to_stderr(arguments, content, said):
     assert said in run.stderr
 
 
+def test_a_misnamed_report_says_what_it_is(tmp_path):
+    run = lifemath("fit", "-", "-d", "exponential", "--report", tmp_path / "a.pdf", input="5+ 8+")
+    assert "It is a web page" in run.stderr
+
+
+def test_one_failure_is_singular():
+    assert "2 units, 1 failure\n" in lifemath("fit", "-", "-d", "exponential", input="5 8+").stdout
+
+
 def test_the_report_does_not_replace_the_data(file):
     assert lifemath("fit", file, "-d", "weibull", "--report", file).exit_code == 2
     assert file.read_bytes() == PUMPS_CSV

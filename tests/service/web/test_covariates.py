@@ -43,6 +43,7 @@ def test_a_stress_gives_lives_at_its_use_level(page, tmp_path):
     slope, intercept = np.polyfit(np.log(VOLTS), np.log(HOURS), 1)
     median = shown_number(tile(page, "Median life"))
     assert median == pytest.approx(np.exp(intercept) * 5**slope, rel=1e-3)
+    expect(page.get_by_label("At age")).to_have_value(f"{float(f'{median:.1g}'):g}")
     expect_plot(page.locator("#model"), "Life against stress plot: Lognormal")
     estimates = page.locator("#estimates")
     assert b"<svg" in download(page, estimates.get_by_role("button", name="Download report"))[1]

@@ -135,6 +135,23 @@ def test_few_failures_get_an_average_calibrated_bounds_and_folded_curves(page, s
     expect_plot(page, "Prior and posterior plot")
 
 
+def test_an_average_that_ran_out_of_time_is_calibrated_afterwards(page):
+    def as_on_a_slow_computer(route):
+        asked = route.request.post_data_json
+        route.continue_(post_data=asked | {"intervals": asked["intervals"].replace("auto", "wald")})
+
+    start(page)
+    page.locator("[name=models]").evaluate("select => select.value = 'positive'")
+    page.route("**/v1/comparisons/*/predictions", as_on_a_slow_computer)
+    paste(page, "41 78 95 212 329")
+    for card in ("#average", "#predictions"):
+        expect(page.locator(card)).to_contain_text("95% calibrated bounds")
+        expect(page.locator(card)).not_to_contain_text("Wald")
+
+    paste(page, "3 0 4 9")
+    expect(page.locator("#comparison-problem")).to_contain_text("Row 2 of the data has 0")
+
+
 def test_a_bad_file_is_explained_as_text_and_can_be_mended(page):
     start(page)
     upload(page, f"{MARKUP}.csv", f"hours\n10\n20\n{MARKUP}\n40\n55\n".encode())

@@ -1,5 +1,7 @@
 """Failure modes and composites on the page."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -33,3 +35,21 @@ def test_the_modes_get_a_series_and_the_ranked_models_ignore_them(page):
     assert refit.value.post_data_json["modes"] == []
     expect_plot(page.locator("#model"), "Probability plot: Series of Weibull and Lognormal")
     expect_no_sideways_scroll(page)
+
+
+def test_few_failures_ask_for_calibrated_bounds_and_keep_walds_if_none_come(page):
+    def without_calibration(route):
+        asked = route.request.post_data_json
+        if asked["intervals"] == "calibrated":
+            route.abort()
+        else:
+            route.continue_(post_data=asked | {"intervals": "wald"})
+
+    start(page)
+    page.locator("[name=models]").evaluate("select => select.value = 'positive'")
+    page.route("**/v1/fits/*/predictions", without_calibration)
+    page.get_by_label("Or try a published sample").select_option("shock_absorbers")
+    with page.expect_request(lambda sent: "calibrated" in (sent.post_data or "")):
+        page.get_by_role("button", name="Use this example").click()
+    expect(page.locator("#modes")).to_contain_text("The ranges are 95% Wald bounds")
+    expect(page.locator("#modes .notice")).to_have_text([re.compile("only 11 failures")])

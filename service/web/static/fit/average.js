@@ -4,7 +4,7 @@ import { byId, fill } from "../dom.js";
 import { counted } from "../format.js";
 import { Task } from "../task.js";
 import { atNote } from "./covariates.js";
-import { fetchLives, showLives, unitNote } from "./lives.js";
+import { fetchLives, showBestBounds, showLives, unitNote } from "./lives.js";
 import { offerAverage } from "./predictions.js";
 
 const NAMES = ["Averaged B10 life", "Averaged median life", "Averaged mean life"];
@@ -21,16 +21,20 @@ export function clearAverage() {
 /** Only converged models are averaged, and one alone is no average. */
 export function showAverage({ path, at }, { ranking }, dataset) {
   if (ranking.filter(({ fit, same_as }) => fit.status === "converged" && !same_as).length < 2) return;
-  const source = { path, at, intervals: "auto" };
+  const source = { path, at };
   const state = byId("average-state");
   byId("average").hidden = false;
   offerAverage(source);
   const show = async (signal) => {
     state.textContent = "Averaging…";
-    const found = await fetchLives(source, signal);
-    state.textContent = `${counted(Object.keys(found.weights).length, "model")}, each by its weight`;
     const note = `${atNote(at)}${unitNote(dataset)}By the B10 life, 10% have failed. Act on these unless you know which model is right.`;
-    showLives(byId("average-lives"), found, NAMES, note);
+    let models;
+    await showBestBounds(dataset, (intervals) => fetchLives({ ...source, intervals }, signal), (found) => {
+      models = Object.keys(found.weights).length;
+      state.textContent = "Calibrating the ranges…";
+      showLives(byId("average-lives"), found, NAMES, note);
+    });
+    state.textContent = `${counted(models, "model")}, each by its weight`;
   };
   averaging.run(show, () => void (state.textContent = "Not averaged"));
 }

@@ -7,7 +7,7 @@ import { Task } from "../task.js";
 import { atNote, atQuery } from "./covariates.js";
 import { estimates } from "./estimates.js";
 import { jobCommand, reportDownloads } from "./exports.js";
-import { at, unitNote } from "./lives.js";
+import { at, showBestBounds, unitNote } from "./lives.js";
 import { CUTOFF_PLOTS, GROUP_PLOTS, isRightTruncated, MODE_PLOTS, Plots } from "./plots.js";
 import { badge, boundsName } from "./words.js";
 
@@ -22,14 +22,20 @@ const bounded = ({ value, lower, upper }, write) => [
 ];
 
 /** What each mode takes, and what curing it would gain. */
-async function findings(path, { dataset, covariates }, signal) {
+async function findings(path, { dataset, covariates }, intervals, signal) {
   const ask = (more) => call(`${path}/predictions`, { json: { p: [0.1], at: covariates?.at, ...more }, signal });
-  const whole = await ask({ x: ["Infinity"] });
+  const whole = await ask({ x: ["Infinity"], intervals });
+  // One caption names the kind of all the bounds.
+  const cure = (label) => ask({ without: [label], intervals: whole.interval_kind ?? "wald" });
+  return { ...whole, cured: await Promise.all(dataset.modes.map(cure)) };
+}
+
+function findingsTable(whole, { dataset, covariates }) {
   const life = (value) => number(value, 3);
-  const row = async (label) => [
+  const row = (label, index) => [
     label,
     bounded(at(whole.modes[label].incidence, 0), percent),
-    bounded(at((await ask({ without: [label] })).quantile, 0), life),
+    bounded(at(whole.cured[index].quantile, 0), life),
   ];
   const caption = [
     atNote(covariates?.at),
@@ -38,19 +44,19 @@ async function findings(path, { dataset, covariates }, signal) {
     `The ranges are ${boundsName(whole.level, whole.interval_kind)} bounds.`,
   ];
   const header = ["Mode", "Units that it takes in the end", "B10 life if it is cured"];
-  return table(header, await Promise.all(dataset.modes.map(row)), { caption });
+  return table(header, dataset.modes.map(row), { caption });
 }
 
 async function show(study, level, signal) {
   const { dataset, covariates } = study;
   const distribution = `series(${dataset.modes.map(() => "weibull")})`;
-  const settings = { distribution, level, ...covariates?.settings };
+  const settings = { distribution, level, intervals: "auto", ...covariates?.settings };
   byId("modes-state").textContent = "Fitting…";
   const { id, result: fit } = await runJob("fits", { data: { dataset: dataset.id }, ...settings }, signal);
   const [path, isSettled] = [`fits/${id}`, fit.status === "converged"];
   const parts = dataset.modes.map((label, index) => `part ${index + 1} is “${label}”`).join(", ");
   const about = `One Weibull for each mode: ${parts}. This fit also explains the modes, so it is not ranked with the others.`;
-  const found = el("div");
+  const found = el("div", { class: "stack tight" });
   fill(byId("modes-state"), badge(fit.status));
   fill(
     byId("modes-body"),
@@ -67,7 +73,12 @@ async function show(study, level, signal) {
   plots.offer(isCut ? CUTOFF_PLOTS : covariates ? GROUP_PLOTS : MODE_PLOTS);
   plots.show(path, "modes", "Failure modes", covariates?.hasStress || isCut ? atQuery(covariates?.at) : {});
   // Otherwise a part may have run off to any value beyond the data.
-  if (isSettled) fill(found, await findings(path, study, signal));
+  if (!isSettled) return;
+  const showFindings = (whole) => {
+    const unsaid = whole.warnings.filter((warning) => !fit.warnings.includes(warning));
+    fill(found, findingsTable(whole, study), warnings(unsaid));
+  };
+  await showBestBounds(dataset, (intervals) => findings(path, study, intervals, signal), showFindings);
 }
 
 export function clearModes() {

@@ -5,7 +5,7 @@ import { byId, fill, onSubmit, table, warnings } from "../dom.js";
 import { number, percent, range } from "../format.js";
 import { Task } from "../task.js";
 import { atNote } from "./covariates.js";
-import { at, fetchLives, showLives, unitNote } from "./lives.js";
+import { at, fetchLives, showBestBounds, showLives, unitNote } from "./lives.js";
 import { boundsName } from "./words.js";
 
 const NAMES = ["B10 life", "Median life", "Mean life"];
@@ -14,10 +14,11 @@ const form = byId("prediction-form");
 const { age, percent: share, given, from } = form.elements;
 const headlining = new Task(byId("lives-problem"));
 const answering = new Task(byId("prediction-problem"), byId("prediction"));
-// Each is the `path` of a job, with the kind of `intervals` to ask it for, and any condition `at`.
+// Each is the `path` of a job, with any condition `at`. The model's has the kind of `intervals` to ask for.
 const sources = { model: null, average: null };
 let data = null;
 let suggestedAge = "";
+let suggestedAt;
 
 async function headline(said, signal) {
   const found = await fetchLives(sources.model, signal);
@@ -50,9 +51,8 @@ function ask() {
   if (!sources.model) return;
   const { path, intervals, at: condition } = sources[from.value];
   const numbers = (field, scale = 1) => (field.value ? [field.valueAsNumber / scale] : []);
-  const json = { x: numbers(age), p: numbers(share, 100), given_age: numbers(given)[0], intervals, at: condition };
-  const answer = async (signal) => {
-    const found = await call(`${path}/predictions`, { json, signal });
+  const json = { x: numbers(age), p: numbers(share, 100), given_age: numbers(given)[0], at: condition };
+  const show = (found) => {
     const header = ["Quantity", "Estimate", `${boundsName(found.level, found.interval_kind)} bounds`];
     const caption = [
       atNote(condition),
@@ -63,6 +63,11 @@ function ask() {
       found.weights ? "allow for the choice among these models." : "hold only if this model is the right one.",
     ];
     fill(byId("prediction"), table(header, rowsOf(found), { caption }), warnings(found.warnings));
+  };
+  const answer = async (signal) => {
+    const predict = (kind) => call(`${path}/predictions`, { json: { ...json, intervals: kind }, signal });
+    if (intervals) show(await predict(intervals));
+    else await showBestBounds(data, predict, show);
   };
   answering.run(answer, () => void fill(byId("prediction")));
 }
@@ -89,8 +94,9 @@ export function preferModel() {
 
 /** The questions stay as they are from model to model, so that the answers can be compared. */
 export function showPredictions(source, dataset, said) {
-  if (dataset !== data && age.value === suggestedAge) age.value = "";
-  [sources.model, data] = [source, dataset];
+  const condition = JSON.stringify(source.at);
+  if ((dataset !== data || condition !== suggestedAt) && age.value === suggestedAge) age.value = "";
+  [sources.model, data, suggestedAt] = [source, dataset, condition];
   headlining.run((signal) => headline(said, signal));
 }
 

@@ -2,7 +2,7 @@
 
 import { titleOf } from "../catalogue.js";
 import { button, byId, el, facts, fill, table, warnings } from "../dom.js";
-import { count, counted, fixed, percent } from "../format.js";
+import { count, counted, fixed } from "../format.js";
 import { badge, CRITERIA, legend } from "./words.js";
 
 const FIRST_ROWS = 8;
@@ -24,18 +24,17 @@ function cells({ rank, score, delta, weight, fit }) {
   const doubtful = fit.status !== "converged";
   // The table shows no Wald bounds, so it does not count the warning about them.
   const cautions = fit.warnings.length - fit.diagnoses.filter(({ code }) => code === "few_failures").length;
-  const notes = cautions > 0 && ` ${counted(cautions, "warning")}`;
   return [
     rank,
     [
       el("button", { type: "button", class: "link" }, titleOf(fit.distribution)),
-      notes && el("span", { class: "quiet" }, " ·", notes.replace(/(?<=\d) /, "\u00a0")),
+      cautions > 0 && el("div", { class: "quiet" }, counted(cautions, "warning")),
       doubtful && el("span", { class: "narrow-only" }, badge(fit.status)),
     ],
     Object.keys(fit.params).length,
     fixed(score, 1),
     fixed(delta, 1),
-    [weight < 0.001 ? "< 0.1%" : percent(Number(weight.toFixed(3))), el("meter", { value: weight, "aria-hidden": "true" })],
+    [weight < 0.001 ? "< 0.1%" : `${fixed(100 * weight, 1)}%`, el("meter", { value: weight, "aria-hidden": "true" })],
     badge(fit.status),
   ];
 }
