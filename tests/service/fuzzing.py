@@ -15,12 +15,27 @@ _TIMES = st.one_of(
 )
 _POINTS = st.lists(st.floats(0, 1) | _MAGNITUDES, max_size=4)
 _SHARES = st.lists(st.floats(0, 1), max_size=4)
+_FORMULAS = st.sampled_from(["1 - exp(-a*x)", "x^a/(b + x^a)", "tanh(a*x)", "a - x", "x^(a"])
+_FORMULA = {"distribution": "mine", "define": {"mine": {"sf": "(1 + a*x)^(-b)"}}}
+_BAYES = {"method": "bayes", "priors": {"shape": {"between": [1.5, 3]}}, "draws": 5000, "seed": 1}
+_HEATED = {"data": {"dataset": "motorettes"}, "effects": "arrhenius(celsius)"}
+# Jobs of the kinds that generated requests seldom make, beside the document's examples.
+_JOBS = {
+    "/v1/fits": [
+        {"distribution": "lognormal", **_HEATED},
+        {"distribution": "series(weibull,weibull)", "data": {"dataset": "shock_absorbers"}},
+        {"distribution": "weibull", "data": {"dataset": "bearing_cages"}, **_BAYES},
+        {"data": {"dataset": "bladder_cancer"}, **_FORMULA},
+    ],
+    "/v1/comparisons": [{"distributions": ["weibull", "lognormal"], **_HEATED}],
+}
 
 
 class Steering:
     def __init__(self, client):
         self._client = client
         self._ids = {}
+        self._heated = set()
         names, generators, self._copulas = (
             {entry["name"]: entry for entry in answer(client.get(f"/v1/{kind}"))[kind]}
             for kind in ("distributions", "generators", "copulas")
@@ -30,14 +45,19 @@ class Steering:
 
     def remember(self, path, id_):
         """Later requests read, plot and report on what earlier ones made."""
-        self._ids.setdefault(_collection(path), []).append(id_)
+        self._known(_collection(path)).append(id_)
 
     def steer(self, case, draw):
         path, fields = case.operation.path, case.body if isinstance(case.body, dict) else {}
         if "{id}" in path:
-            case.path_parameters["id"] = self._id(path, case.method, draw)
-            if path.endswith("/predictions"):
-                fields |= {"x": draw(_POINTS), "p": [], "given_age": draw(st.none() | _MAGNITUDES)}
+            case.path_parameters["id"] = id_ = self._id(path, case.method, draw)
+            self._steer_question(path, fields, id_ in self._heated, draw)
+        elif path == "/v1/definitions/check":
+            case.body = {"distribution": "mine", "define": {"mine": {"cdf": draw(_FORMULAS)}}}
+            case.body["pdf"] = draw(st.none() | _FORMULAS)
+        elif path == "/v1/test-plans":
+            fields |= {"distribution": "weibull", "fixed": {"shape": draw(_MAGNITUDES)}}
+            fields |= {"life": draw(_MAGNITUDES), "duration": draw(_MAGNITUDES), "units": None}
         elif path.startswith("/v1/distributions/"):
             name, params = self._model(draw).values()
             case.path_parameters["name"] = name
@@ -55,6 +75,21 @@ class Steering:
         else:
             self._steer_job(path, fields, draw)
         self._steer_fields(fields, draw)
+
+    def _steer_question(self, path, fields, is_heated, draw):
+        def heat():
+            return {"celsius": draw(st.floats(20, 300))} if is_heated else None
+
+        if path.endswith("/predictions"):
+            fields |= {"x": draw(_POINTS), "p": [], "given_age": draw(st.none() | _MAGNITUDES)}
+            fields |= {"at": heat(), "versus": heat()}
+            fields.pop("without", None)
+        elif path.endswith("/replacement"):
+            fields |= {"planned_cost": draw(_MAGNITUDES), "failure_cost": draw(_MAGNITUDES)}
+            fields["at"] = heat()
+        elif "/forecast" in path:
+            fields["horizons"] = draw(st.lists(_MAGNITUDES, min_size=1, max_size=3))
+            fields["fleet"] = None if is_heated else {"age": draw(_TIMES)}
 
     def _steer_job(self, path, fields, draw):
         if path == "/v1/copula-fits":
@@ -94,15 +129,24 @@ class Steering:
 
     def _id(self, path, method, draw):
         collection = _collection(path).replace("/v1/jobs", "/v1/fits")
-        if method == "DELETE" or collection not in self._ids:
-            body = example_body(DOCUMENT["paths"][collection]["post"])
-            query = {} if collection == "/v1/datasets" else {"wait": 60}
-            id_ = self._client.post(collection, json=body, params=query).json()["id"]
-            if method == "DELETE":
-                return id_
-            self.remember(path.replace("/v1/jobs", "/v1/fits"), id_)
-        ids = self._ids[collection]
+        if method == "DELETE":
+            return self._make(collection)
+        ids = self._known(collection)
         return ids[draw(st.integers(0, 10**6)) % len(ids)]
+
+    def _known(self, collection):
+        if collection not in self._ids:
+            bodies = [None, *_JOBS.get(collection, [])]
+            self._ids[collection] = [self._make(collection, body) for body in bodies]
+        return self._ids[collection]
+
+    def _make(self, collection, body=None):
+        body = body or example_body(DOCUMENT["paths"][collection]["post"])
+        query = {} if collection == "/v1/datasets" else {"wait": 60}
+        id_ = self._client.post(collection, json=body, params=query).json()["id"]
+        if "effects" in body:
+            self._heated.add(id_)
+        return id_
 
 
 def _collection(path):

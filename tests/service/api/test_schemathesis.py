@@ -4,6 +4,7 @@ For a longer or another search, set FUZZ_EXAMPLES (for each operation and test) 
 """
 
 import os
+from urllib.parse import quote
 
 import pytest
 import schemathesis
@@ -18,14 +19,14 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from tests.service.document import DOCUMENT, OPERATIONS, closed_components
+from tests.service.document import DOCUMENT, OPERATIONS, check_against_schema, closed_components
 from tests.service.fuzzing import Steering
 from tests.service.support import answer, problem, serving
 
 SEED = int(os.environ.get("FUZZ_SEED", "1"))
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "4"))
 # These take up to seconds a request, so `make test` sends them half as many.
-COSTLY = ("plot", "report", "compareFile", "createCopulaFit", "predictAverage")
+COSTLY = ("plot", "report", "compareFile", "createCopulaFit", "predictAverage", "checkDefinition")
 SEARCH = settings(
     phases=[Phase.generate],
     database=None,
@@ -70,19 +71,26 @@ def steering(client):
 
 
 def call(client, case):
-    """Check the answer and, if it starts a job, how that ends. Return the id of what was made."""
+    """Check the answer and, if it starts a job, how that ends. Return the answer."""
     options = {"base_url": str(client.base_url), "timeout": 130, "proxies": {"all": ""}}
     response = case.call_and_validate(checks=CHECKS, **options)
-    if "location" not in response.headers:
-        return None
-    id_ = response.json()["id"]
-    if response.status_code != 201:
+    if "location" in response.headers and response.status_code != 201:
+        id_ = response.json()["id"]
         location = response.headers["location"][0]
         job = answer(client.get(location, params={"wait": 60}))
         assert job["state"] == "succeeded" or job["error"]["status"] < 500, (case.body, job)
         reading = SCHEMA[location.replace(id_, "{id}")]["get"].Case(path_parameters={"id": id_})
         reading.call_and_validate(checks=CHECKS, **options)
-    return id_
+    return response
+
+
+def call_by_query(client, case):
+    """A function's GET form is in no schema, but must answer as its POST is documented to."""
+    fields = {name: value for name, value in case.body.items() if name in ("x", "p", "n", "seed")}
+    query = case.body["params"] | fields
+    response = client.get(case.path.format(name=quote(case.path_parameters["name"])), params=query)
+    check_against_schema(DOCUMENT["paths"][case.path]["post"], response)
+    assert response.status_code < 500
 
 
 @every_operation
@@ -98,15 +106,22 @@ def test_requests_that_keep_or_break_the_schema(client, operation, examples):
 
 @every_operation
 def test_requests_about_real_models_and_jobs(client, steering, operation, examples):
+    statuses = []
+
     @seed(SEED)
     @settings(SEARCH, max_examples=examples)
     @given(operation.as_strategy(), st.data())
     def check(case, data):
         steering.steer(case, data.draw)
-        if id_ := call(client, case):
-            steering.remember(operation.path, id_)
+        response = call(client, case)
+        statuses.append(response.status_code)
+        if "location" in response.headers:
+            steering.remember(operation.path, response.json()["id"])
+        if "functions" in operation.tags:
+            call_by_query(client, case)
 
     check()
+    assert min(statuses) < 300, "Every request was refused, so steer this operation further."
 
 
 def test_data_that_no_model_could_give_fail_the_job_with_the_reason(client):
