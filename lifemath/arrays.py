@@ -21,6 +21,13 @@ Real = float | Array
 BLOCK = 8192
 
 
+def gather(value: Real, mask: Mask) -> Real:
+    """The entries of a parameter at `mask`. One number stays one number."""
+    if not isinstance(value, np.ndarray) or not value.ndim:
+        return value
+    return (value if value.shape == mask.shape else np.broadcast_to(value, mask.shape))[mask]
+
+
 def reject(bad: Mask, values: Array, loc: Location, remedy: str) -> None:
     """Raise for the first of `values` that is marked `bad`."""
     if np.count_nonzero(bad):  # on a few values, much quicker than `any`

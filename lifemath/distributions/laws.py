@@ -13,6 +13,7 @@ from lifemath.arrays import Array, Real
 from lifemath.distributions.growth import Ends, Stretch
 from lifemath.logspace import (
     Mapped,
+    exp,
     expit,
     log1mexp,
     logit,
@@ -60,7 +61,7 @@ class Law(ABC):
     def logpdf(self, z: Array) -> Array:
         odds, log_slope = self.odds(z)
         size = np.abs(odds)
-        return log_slope() - size - 2.0 * np.log1p(np.exp(-size))
+        return log_slope() - size - 2.0 * softplus(-size)
 
     def log_hazard(self, z: Array) -> Array:
         odds, log_slope = self.odds(z)
@@ -138,13 +139,13 @@ class _SmallestExtreme(Scale):
         return np.exp(-np.exp(z))
 
     def logcdf(self, z: Array) -> Array:
-        return np.where(z < -40.0, z, log1mexp(np.exp(z)))
+        return np.where(z < -40.0, z, log1mexp(exp(z)))
 
     def logsf(self, z: Array) -> Array:
-        return -np.exp(z)
+        return -exp(z)
 
     def logpdf(self, z: Array) -> Array:
-        return z - np.exp(z)
+        return z - exp(z)
 
     def log_hazard(self, z: Array) -> Array:
         return z

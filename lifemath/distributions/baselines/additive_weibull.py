@@ -11,8 +11,10 @@ from lifemath.distributions.family import Family
 from lifemath.distributions.growth import Ends, Growth, compare_powers
 from lifemath.distributions.laws import CLOGLOG
 from lifemath.distributions.parameters import RATE, SCALE, SHAPE, Parameter, sharpness
-from lifemath.logspace import Mapped, expit, logaddexp
+from lifemath.logspace import Mapped, compiled_map
 from lifemath.roots import invert
+
+_added_hazards = compiled_map("added_hazards")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +30,7 @@ class _SumAxis(Axis):
 
     def _add(self, a: Array, b: Array) -> Mapped:
         """v, and its slope in log x."""
-        first, second = self.first.shape, self.second.shape
-        return logaddexp(a, b), lambda: np.log(first * expit(a - b) + second * expit(b - a))
+        return _added_hazards(a, b, self.first.shape, self.second.shape)
 
     def log_in_units(self, v: Array) -> Array:
         def forward(log_x: Array) -> Mapped:

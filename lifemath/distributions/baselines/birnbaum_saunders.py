@@ -12,7 +12,9 @@ from lifemath.distributions.family import Family
 from lifemath.distributions.growth import Ends, Growth
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import SCALE, Parameter, Role
-from lifemath.logspace import Mapped
+from lifemath.logspace import Mapped, compiled_map
+
+_widened_sinh = compiled_map("widened_sinh")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +24,7 @@ class _Sinh(Link):
     width: Real
 
     def forward(self, v: Array) -> Mapped:
-        angle = self.width * v
-        return np.sinh(angle) / self.width, lambda: _log_cosh(angle)
+        return _widened_sinh(v, self.width)
 
     def inverse(self, y: Array) -> Array:
         return np.arcsinh(self.width * y) / self.width
@@ -33,11 +34,6 @@ class _Sinh(Link):
             return (growth ** float(self.width)).scaled(-float(np.log(2.0 * self.width))).exp()
 
         return end(variate[0]), end(variate[1])
-
-
-def _log_cosh(angle: Array) -> Array:
-    size = np.abs(angle)
-    return size + np.log(0.5 + 0.5 * np.exp(-2.0 * size))
 
 
 BIRNBAUM_SAUNDERS = Family(

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from lifemath.arrays import Array, Mask, Real
+from lifemath.arrays import Array, Mask, Real, gather
 from lifemath.distributions.axes import LogAxis
 from lifemath.distributions.baselines.normal import NORMAL_LAW
 from lifemath.distributions.chain import Chain
@@ -16,13 +16,12 @@ from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SCALE, SHAPE, SIGMA, Parameter
 from lifemath.logspace import Mapped
-from lifemath.special.expansions import LARGE
-from lifemath.special.gamma import IncompleteGamma, complement, regularised
+from lifemath.special.gamma import IncompleteGamma
 from lifemath.special.inversion import refine
-from lifemath.special.regions import gather
 
-# Below this, SciPy's argument or its answer may have underflowed.
 _UNDERFLOWING = 1e-290
+# From this size on, a law is so narrow that the rounding of log x would show.
+_NARROW = 100.0
 # A power of two, so that multiplying and dividing by it rounds nothing.
 _MAGNIFIED = 1024.0
 
@@ -58,9 +57,7 @@ class GammaLaw(Law):
 
     def _arguments(self, z: Array) -> tuple[Array, Array]:
         away = z - self.mode
-        w = away * (self._side * self.gain)
-        t = away * self.rate
-        return t if t.shape == w.shape else np.broadcast_to(t, w.shape), w
+        return away * self.rate, away * (self._side * self.gain)
 
     def at(self, mask: Mask) -> "GammaLaw":
         if not np.ndim(self.a):
@@ -69,7 +66,7 @@ class GammaLaw(Law):
 
     def odds(self, z: Array) -> Mapped:
         odds, log_slope = self._function.odds(*self._arguments(z))
-        return self._side * odds, lambda: log_slope + np.log(self.gain)
+        return self._side * odds, lambda: log_slope() + np.log(self.gain)
 
     def logpdf(self, z: Array) -> Array:
         result: Array = self._function.log_density(*self._arguments(z)) + np.log(self.gain)
@@ -84,25 +81,6 @@ class GammaLaw(Law):
     def from_odds(self, odds: Array) -> Array:
         w = self._function.rough_quantile(self._side * odds)
         return refine(self, odds, self.mode + w * (self._side / self.gain), np.abs(self.rate))
-
-    def cdf(self, z: Array) -> Array:
-        return self._probability(z, upper=False)
-
-    def sf(self, z: Array) -> Array:
-        return self._probability(z, upper=True)
-
-    def _probability(self, z: Array, upper: bool) -> Array:
-        general = super().sf if upper else super().cdf
-        if np.ndim(self.a) or self._function.has_large:
-            return general(z)
-        x = self.a * np.exp(self.rate * (z - self.mode))
-        result: Array = np.minimum(regularised(self.a, x), 1.0)
-        if upper == (self.rate > 0):
-            result = complement(result, self.a, x)
-        lost = np.minimum(x, result) < _UNDERFLOWING
-        if lost.any():
-            result[lost] = general(z[lost])
-        return result
 
     def tails(self, variate: Ends) -> Ends:
         a, mode, rate = float(self.a), float(self.mode), float(self.rate)
@@ -120,7 +98,7 @@ class GammaLaw(Law):
 def centred(law: Law, mean: Real, log_mean: Real, size: Real) -> Chain:
     """The chain in which log(x / mean) follows `law`, whose variance is about 1 / size."""
     single = isinstance(mean, float) and isinstance(size, float)
-    if single and size >= LARGE and _UNDERFLOWING < mean < math.inf:
+    if single and size >= _NARROW and _UNDERFLOWING < mean < math.inf:
         # A sharp axis keeps the digits of x / mean that a difference of logs would round away.
         return Chain(LogAxis.of(mean, _MAGNIFIED), law).multiply(1.0 / _MAGNIFIED)
     return Chain(LogAxis(log_mean), law)

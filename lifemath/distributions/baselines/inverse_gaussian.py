@@ -10,17 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lifemath.arrays import Array, Mask, Real
+from lifemath.arrays import Array, Mask, Real, gather
 from lifemath.distributions.baselines.gamma import centred
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
 from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import Parameter, Role
-from lifemath.logspace import LOG_2, Mapped, softplus
-from lifemath.special.expansions import mills_ratio
+from lifemath.kernel.loading import routine
+from lifemath.logspace import LOG_2, Mapped, log1mexp, softplus
 from lifemath.special.inversion import normal_score, refine
-from lifemath.special.regions import from_tail, gather
 from lifemath.special.stirling import LOG_ROOT_2PI
 
 # Where h is below this share of max(c, 1), the two Mills ratios cancel.
@@ -30,6 +29,9 @@ _TURN = 8.0
 _DEPTH = 20
 # While root and half the normal deviate are below this, the printed cdf keeps its digits.
 _PLAIN = 3.0
+
+# The normal tail above a point from -1 on, over the density there.
+mills_ratio = routine("mills_ratio")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +66,10 @@ class InverseGaussianLaw(Law):
         close = h < _CLOSE * np.maximum(c, 1.0)
         if close.any():
             log_ratio[close] = log_h[close] + _log_difference_quotient(c[close], h[close])
-        odds, log_slope = from_tail(side, -0.5 * deviate * deviate - LOG_ROOT_2PI, log_ratio)
-        return np.where(np.isinf(z), z, odds), lambda: log_slope + log_h
+        log_tail = log_ratio - 0.5 * deviate * deviate - LOG_ROOT_2PI
+        log_rest = log1mexp(-log_tail)
+        odds = np.where(np.isinf(z), z, side * (log_rest - log_tail))
+        return odds, lambda: log_h - log_ratio - log_rest
 
     def cdf(self, z: Array) -> Array:
         if np.ndim(self.root) or self.root > _PLAIN:

@@ -1,7 +1,5 @@
 """Families that are normal after a change of axis."""
 
-import math
-
 import numpy as np
 from scipy import special
 
@@ -12,20 +10,17 @@ from lifemath.distributions.family import REAL_LINE, Family
 from lifemath.distributions.growth import Ends, Growth, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SIGMA
-from lifemath.logspace import LOG_2, Mapped, softplus
+from lifemath.logspace import LOG_2, Mapped, compiled_map, softplus
 from lifemath.special.stirling import LOG_ROOT_2PI
+
+_odds = compiled_map("normal_odds")
 
 
 class _Normal(Law):
     stretch = Stretch.SQUARE
 
     def odds(self, z: Array) -> Mapped:
-        size = np.abs(z)
-        # The scaled tail gives the hazard directly, with no difference of two huge logs.
-        log_scaled = np.log(0.5 * special.erfcx(size * math.sqrt(0.5)))
-        log_small = log_scaled - 0.5 * size * size
-        log_large = np.log1p(-np.exp(log_small))
-        return np.copysign(log_large - log_small, z), lambda: -LOG_ROOT_2PI - log_scaled - log_large
+        return _odds(z)
 
     def from_odds(self, odds: Array) -> Array:
         log_tail = -softplus(np.abs(odds))
@@ -47,12 +42,6 @@ class _Normal(Law):
 
     def sf(self, z: Array) -> Array:
         return special.ndtr(-z)
-
-    def logcdf(self, z: Array) -> Array:
-        return special.log_ndtr(z)
-
-    def logsf(self, z: Array) -> Array:
-        return special.log_ndtr(-z)
 
     def logpdf(self, z: Array) -> Array:
         return -0.5 * z * z - LOG_ROOT_2PI

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifemath.arrays import Array, Mask, Real
+from lifemath.arrays import Array, Mask, Real, gather
 from lifemath.checkpoints import checkpoint
 from lifemath.distributions.formulas.asymptotics import Lead, leading_term, raised
 from lifemath.distributions.formulas.domains import LOWER, UPPER
@@ -19,7 +19,6 @@ from lifemath.distributions.growth import UNKNOWN, Ends, Growth
 from lifemath.distributions.links import Link
 from lifemath.logspace import Mapped
 from lifemath.roots import invert
-from lifemath.special.regions import gather
 
 # Floats must give this relative error for one member, and this for the many that a search tries.
 _TOLERANCE, _ROUGH_TOLERANCE = 2e-11, 1e-6

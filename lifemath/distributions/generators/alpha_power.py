@@ -10,7 +10,9 @@ from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import ODDS
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
-from lifemath.logspace import Mapped, expit
+from lifemath.logspace import Mapped, compiled_map, expit
+
+_forward = compiled_map("alpha_power")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +24,7 @@ class _Link(Link):
     stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
-        early, late = self.c * expit(v), self.c * expit(-v)
-        log_early, log_late = _log_exprel(-early), _log_exprel(late)
-        return v + log_early - log_late, lambda: _log_exprel(self.c) - early - log_early - log_late
+        return _forward(v, self.c)
 
     def inverse(self, y: Array) -> Array:
         failed, alive = expit(y), expit(-y)

@@ -5,16 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from lifemath.arrays import Array, Mask, Real
+from lifemath.arrays import Array, Mask, Real, gather
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Generator
 from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import ODDS, Law
 from lifemath.distributions.parameters import positive
 from lifemath.logspace import Mapped, expit
-from lifemath.special.beta import IncompleteBeta, log_power_scale
+from lifemath.special.beta import IncompleteBeta
 from lifemath.special.inversion import refine
-from lifemath.special.regions import gather
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +36,7 @@ class BetaLaw(Law):
         return BetaLaw(gather(self.a, mask), gather(self.b, mask))
 
     def odds(self, z: Array) -> Mapped:
-        odds, log_slope = self._function.odds(z)
-        return odds, lambda: log_slope
+        return self._function.odds(z)
 
     def logpdf(self, z: Array) -> Array:
         return self._function.log_density(z)
@@ -50,11 +48,8 @@ class BetaLaw(Law):
         return refine(self, odds, self._function.rough_quantile(odds))
 
     def tails(self, variate: Ends) -> Ends:
-        a, b = float(self.a), float(self.b)
-        return (
-            (variate[0] ** a).scaled(float(log_power_scale(a, b))),
-            (variate[1] ** b).scaled(float(log_power_scale(b, a))),
-        )
+        a, b, below, above = map(float, (self.a, self.b, *self._function.power_scales))
+        return (variate[0] ** a).scaled(below), (variate[1] ** b).scaled(above)
 
 
 def _beta(base: Chain, a: Real, b: Real) -> Chain:

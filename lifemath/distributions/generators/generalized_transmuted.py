@@ -13,11 +13,10 @@ from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import LOGLOG
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
-from lifemath.logspace import LOG_2, Mapped, log1p_shortfall, logaddexp
+from lifemath.logspace import LOG_2, Mapped, compiled_map
 from lifemath.roots import invert
 
-# Beyond this the link is a straight line.
-_STRAIGHT = 200.0
+_forward = compiled_map("generalized_transmuted")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +36,7 @@ class _Link(Link):
         return np.where(slack < -CAP_ROUNDING * self.a, np.nan, np.maximum(slack, 0.0) / self.b)
 
     def forward(self, v: Array) -> Mapped:
-        weight, ratio = self.weight, self.a / self.b
-        log_s = np.log(self.b) - v
-        near = np.clip(log_s, -_STRAIGHT, _STRAIGHT)
-        s = np.exp(near)
-        rest = -np.expm1(-s)
-        lift = weight * rest
-        # For a positive weight, -log F / s is a sum of three terms that are never negative.
-        bend = np.where(s < 1, -log1p_shortfall(-rest) * rest / s, 1.0 - rest / s)
-        positive_factor = self._slack + weight * bend + lift / s * log1p_shortfall(lift)
-        positive_rate = self._slack + lift * (1.0 + weight) / (1.0 + lift)
-        log_fading = np.log(-weight) - s
-        log_total = np.where(s < 1, np.log1p(lift), logaddexp(np.log1p(weight), log_fading))
-        factor = np.where(weight < 0, ratio - log_total / s, positive_factor)
-        slope = np.where(weight < 0, ratio + np.exp(log_fading - log_total), positive_rate) / factor
-        return -near - np.log(factor) - slope * (log_s - near), lambda: np.log(slope)
+        return _forward(np.log(self.b) - v, self.a / self.b, self.weight, self._slack)
 
     def inverse(self, y: Array) -> Array:
         return invert(self.forward, y, y + np.log(self.a + 0.0 * self.b * self.weight))

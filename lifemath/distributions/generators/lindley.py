@@ -11,12 +11,13 @@ from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import CLOGLOG
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import positive
-from lifemath.logspace import Mapped, log1p_shortfall
+from lifemath.logspace import Mapped, compiled_map
 
 _LOG_RANGE = 690.0
-_SMALL_THETA = 0.02
 # The start is within 15%, and the slope lies between 1 and 2.
 _NEWTON_STEPS = 4
+
+_forward = compiled_map("lindley")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +29,7 @@ class LindleyLink(Link):
     stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
-        log_y = v - np.log1p(1.0 / self.theta)
-        y = np.exp(np.minimum(np.maximum(log_y, -_LOG_RANGE), _LOG_RANGE))
-        # The shortfall's rounding shows only beside a small theta.
-        plain = np.greater(self.theta, _SMALL_THETA).all()
-        factor = self.theta + (1.0 - np.log1p(y) / y if plain else log1p_shortfall(y))
-        return log_y + np.log(factor), lambda: np.log((self.theta + y / (1.0 + y)) / factor)
+        return _forward(v, self.theta)
 
     def inverse(self, y: Array) -> Array:
         theta = self.theta

@@ -11,10 +11,12 @@ from lifemath.distributions.growth import Ends, Growth, Stretch
 from lifemath.distributions.laws import ODDS
 from lifemath.distributions.links import Link
 from lifemath.distributions.parameters import Parameter
-from lifemath.logspace import Mapped
+from lifemath.logspace import Mapped, compiled_map
 
 # Beyond these log odds the link is a straight line, of slope 1, or 2 where lambda is at an end.
 _STRAIGHT = 200.0
+
+_forward = compiled_map("transmuted")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +28,7 @@ class _Transmute(Link):
     stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
-        more, less = 1.0 + self.weight, 1.0 - self.weight
-        near = np.clip(v, -_STRAIGHT, _STRAIGHT)
-        odds = np.exp(near)
-        above, below = more + odds, 1.0 + less * odds
-        slope = (more + less * odds) * (1.0 + odds) / (above * below)
-        return near + np.log(above / below) + slope * (v - near), lambda: np.log(slope)
+        return _forward(v, self.weight)
 
     def inverse(self, y: Array) -> Array:
         more, less = 1.0 + self.weight, 1.0 - self.weight

@@ -15,6 +15,7 @@ from lifemath.data.gauss_rules import gauss_rule
 from lifemath.data.sample import Group, Sample, pick
 from lifemath.distributions.chain import Chain
 from lifemath.estimation.criteria.criterion import Criterion, weigh
+from lifemath.logspace import softplus
 
 # The mean of W^2 is 1/6.
 _UNWEIGHTED_GAIN = 6.0
@@ -144,7 +145,7 @@ class AndersonDarling(_Distance):
 
     def __call__(self, chain: Chain, replicates: Indices) -> Array:
         odds = chain.law.odds(self._variate(chain, replicates))[0]
-        shared = np.log1p(np.exp(-np.abs(odds)))
+        shared = softplus(-np.abs(odds))
         early, late = self._weights
         total = weigh(shared - np.minimum(odds, 0.0), early, replicates)
         total += weigh(shared + np.maximum(odds, 0.0), late, replicates)

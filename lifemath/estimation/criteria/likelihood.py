@@ -17,7 +17,7 @@ from lifemath.distributions.composite_axes import MixtureAxis
 from lifemath.distributions.family import Family
 from lifemath.distributions.laws import ODDS, Law
 from lifemath.estimation.criteria.criterion import Criterion, weigh
-from lifemath.logspace import log_between
+from lifemath.logspace import exp, log_between
 
 # Minus the log of the chance of being in the sample is subtracted again. Beyond this much for
 # each failure, the rounding of that difference would pass for a better fit.
@@ -171,7 +171,7 @@ class Likelihood(Criterion):
             if sample.right.width:
                 top = np.maximum(top, z[..., right.stop - 1, None])
         z = z - top
-        hazard = np.exp(z)
+        hazard = exp(z)
         exposure = weigh(hazard[..., exact], sample.exact.count, replicates)
         if sample.right.width:
             exposure = exposure + weigh(hazard[..., right], sample.right.count, replicates)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property, partial, reduce
-from itertools import product
+from functools import cache, cached_property, partial, reduce
+from itertools import combinations, product
 from typing import Any, Self
 
 import numpy as np
@@ -31,7 +31,6 @@ from lifemath.estimation.models.regression.terms import Column
 from lifemath.estimation.models.regression.untried import free_directions, heading, unfixed
 from lifemath.estimation.records import Diagnosis, diagnosis
 from lifemath.optimize.descents import Descents
-from lifemath.optimize.newton import stencil
 
 # Elements in one array call. This bounds memory, and keeps temporaries in the cache.
 _BLOCK = 15_000
@@ -172,7 +171,7 @@ class RegressionObjective(ModelObjective):
         own, size = self._own, len(self._steps)
         if self.dimension < size + 2:
             return None
-        offsets, weights = stencil(size, False)
+        offsets, weights = _stencil(size)
         moves = np.vstack((np.zeros(size), offsets * self._steps))
         full = self.lift(point, replicates)[:, None]
         count = own + len(self.columns)
@@ -403,3 +402,17 @@ def _part(value: Real, part: Any) -> Real:
     return value[
         part[0] if len(value) > 1 else np.s_[:], part[1] if value.shape[1] > 1 else np.s_[:]
     ]
+
+
+@cache
+def _stencil(free: int) -> tuple[Array, Array]:
+    """Offsets in steps, and the weights that turn their rises into a gradient and a Hessian."""
+    unit = np.eye(free)
+    pairs = list(combinations(range(free), 2))
+    half = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)])
+    bend = np.zeros((len(half), free, free))
+    bend[range(free), range(free), range(free)] = 1.0
+    for index, (i, j) in enumerate(pairs, start=free):
+        bend[[index, i, j], i, j] = bend[[index, i, j], j, i] = 0.5, -0.5, -0.5
+    slope, flat = 0.5 * np.eye(len(half), free), bend.reshape(len(half), -1)
+    return np.vstack((half, -half)), np.block([[slope, flat], [-slope, flat]])

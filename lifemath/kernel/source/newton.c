@@ -1,0 +1,136 @@
+/* One step of the damped Newton descent in `optimize/newton.py`, for one point at a time.
+ *
+ * A point has d coordinates, and may move along f axes, which are the columns of a matrix.
+ */
+
+#include "elementary.h"
+
+/* A stencil step should change the value by this share of its size: far above rounding, and far
+ * inside the range where it is quadratic. */
+#define STENCIL_RISE 1e-8
+#define ROUNDING 4e-15
+#define WIDEST_STEP 2e-3
+#define FINEST_STEP 1e-13
+#define WIDEST_RADIUS 8.0
+/* A Newton step this long is crossing an exponential slope, where it falls short. */
+#define LONG_STEP 0.15
+#define TRIALS 4
+
+/* The stencil's m points: a step along each axis, and along each pair of axes; then the same steps
+ * back. A rough one leaves out the pairs' second half. */
+ROUTINE(lay_stencil, "(d),(d,f),(f)->(m,d)") {
+    const intptr_t d = size[0], f = size[1], m = size[2], half = f * (f + 1) / 2;
+    const double *point = operand[0], *axes = operand[1], *step = operand[2];
+    for (intptr_t k = 0; k < d; k++, axes += f) {
+        double *ahead = operand[3] + k, *behind = ahead + half * d;
+        for (intptr_t i = 0, pair = f; i < f; i++) {
+            double spoke = axes[i] * step[i];
+            ahead[i * d] = point[k] + spoke, behind[i * d] = point[k] - spoke;
+            for (intptr_t j = i + 1; j < f; j++, pair++) {
+                ahead[pair * d] = point[k] + (spoke + axes[j] * step[j]);
+                if (half + pair < m) behind[pair * d] = point[k] - (spoke + axes[j] * step[j]);
+            }
+        }
+    }
+}
+
+/* From the stencil's values to the gradient and Hessian along the axes, and the largest second
+ * difference. That is infinite, and the rest are 0, if the stencil ran into an infinite value. */
+ROUTINE(differentiate, "(m),(),(f)->(f),(f,f),()") {
+    const intptr_t m = size[0], f = size[1], half = f * (f + 1) / 2;
+    const double *ahead = operand[0], *behind = ahead + half, here = *operand[1], *step = operand[2];
+    double *gradient = operand[3], *hessian = operand[4], largest = 0;
+    int blocked = 0;
+    for (intptr_t n = 0; n < m; n++) blocked |= !(ahead[n] - here < 1e100);
+    for (intptr_t i = 0, pair = f; i < f; i++) {
+        gradient[i] = blocked ? 0 : 0.5 * (ahead[i] - behind[i]) / step[i];
+        for (intptr_t j = i; j < f; pair += j > i, j++) {
+            double bend = (ahead[i] - here) + (behind[i] - here);
+            if (j > i) bend = (ahead[pair] - ahead[i]) - (ahead[j] - here);
+            if (j > i && half + pair < m)
+                bend = 0.5 * (bend + (behind[pair] - behind[i]) - (behind[j] - here));
+            largest = at_least(largest, fabs(bend));
+            hessian[i * f + j] = hessian[j * f + i] = blocked ? 0 : bend / (step[i] * step[j]);
+        }
+    }
+    *operand[5] = blocked ? INFINITY : largest;
+}
+
+/* Turn the axes by the Hessian's eigenvectors, suit a stencil step to each, and lay out the moves
+ * to try. `largest` is as above, or negative for derivatives that needed no stencil. `trusted` says
+ * whether the stencil was of a fitting size. */
+ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),()->(d,f),(f),(),(),(),(4,d),(4)") {
+    const intptr_t d = size[0], f = size[1];
+    const double *point = operand[0], *old_axes = operand[1], *old_step = operand[2];
+    const double radius = *operand[3], magnitude = *operand[4], *gradient = operand[5];
+    const double *curvature = operand[6], *turn = operand[7], largest = *operand[8];
+    double *axes = operand[9], *step = operand[10], *trial = operand[14], *length = operand[15];
+    const double goal = STENCIL_RISE * magnitude;
+    double newton[f], stride = 0, promise = 0;
+    int trusted = largest < 30 * goal;
+
+    for (intptr_t i = 0; i < f; i++) {
+        double slope = 0;
+        for (intptr_t j = 0; j < f; j++) slope += gradient[j] * turn[j * f + i];
+        step[i] = at_most(sqrt(goal / fabs(curvature[i])), WIDEST_STEP);
+        step[i] = at_least(largest == INFINITY ? 0.02 * old_step[i] : step[i], FINEST_STEP);
+        trusted &= largest < 0 || step[i] < 30 * old_step[i];
+        double least = ROUNDING * magnitude / (step[i] * step[i]);
+        double stiffness = at_least(fabs(curvature[i]), least);
+        newton[i] = -slope / stiffness;
+        /* On a saddle the gradient may vanish, so leave it by a fair stride. */
+        if (curvature[i] < -4 * least)
+            newton[i] = copysign(at_least(fabs(newton[i]), 0.5 * radius), newton[i]);
+        stride = at_least(fabs(newton[i]), stride);
+        promise += 0.5 * stiffness * newton[i] * newton[i];
+    }
+    *operand[11] = stride, *operand[12] = promise, *operand[13] = trusted;
+
+    EACH(n, d * f) axes[n] = 0;
+    for (intptr_t k = 0; k < d; k++)
+        for (intptr_t j = 0; j < f; j++)
+            EACH(i, f) axes[k * f + i] += old_axes[k * f + j] * turn[j * f + i];
+
+    /* Shortening one axis leaves the stiff ones their full step. */
+    const double reach = 0.3 * at_most(stride, radius);
+    EACH(n, TRIALS * d) trial[n] = 0;
+    EACH(n, TRIALS) length[n] = 0;
+    for (intptr_t i = 0; i < f; i++) {
+        double plain = within(newton[i], radius), shortened = within(newton[i], reach);
+        double longer = fabs(newton[i]) > LONG_STEP ? 2.5 * plain : plain;
+        double move[TRIALS] = {plain, longer, shortened, 0.25 * shortened};
+        for (int n = 0; n < TRIALS; n++) {
+            length[n] = at_least(length[n], fabs(move[n]));
+            for (intptr_t k = 0; k < d; k++) trial[n * d + k] += move[n] * axes[k * f + i];
+        }
+    }
+    for (int n = 0; n < TRIALS; n++) EACH(k, d) trial[n * d + k] += point[k];
+}
+
+/* Move to the best trial if it is better, set the next radius, and say whether the descent has
+ * settled. `limits` holds the tolerance, the looser one for a ridge, and how far out that applies. */
+ROUTINE(accept, "(d),(),(),(),(),(),(),(),(4,d),(4),(4),(3)->(d),(),(),(),()") {
+    const intptr_t d = size[0];
+    const double value = *operand[1], radius = *operand[2], failures = *operand[3];
+    const double magnitude = *operand[4], stride = *operand[5], promise = *operand[6];
+    const double *trial = operand[8], *length = operand[9], *tried = operand[10];
+    const double tolerance = operand[11][0], on_ridge = operand[11][1], far = operand[11][2];
+    const int trusted = *operand[7] != 0;
+
+    int best = 0;
+    for (int n = 1; n < TRIALS; n++) best = tried[n] < tried[best] ? n : best;
+    double gain = value - tried[best], distance = 0;
+    const double *next = gain > 0 ? trial + best * d : operand[0];
+    for (intptr_t k = 0; k < d; k++) distance = at_least(distance, fabs(operand[12][k] = next[k]));
+    *operand[13] = gain > 0 ? tried[best] : value;
+
+    double widest = at_least(0.25 * distance, WIDEST_RADIUS);
+    double grown = at_most(at_least(2.5 * length[best], 0.5 * radius), widest);
+    *operand[14] = gain > 0 ? grown : trusted ? 0.05 * at_most(stride, radius) : radius;
+
+    /* Far out on a ridge the last millionth is not worth the walk, and is soon lost in rounding. */
+    double adrift = distance > far && stride > 0.05 ? on_ridge : 0, noise = ROUNDING * magnitude;
+    double enough = at_least(at_least(tolerance, adrift), noise);
+    *operand[15] = gain <= at_least(noise, 0.1 * adrift) ? failures + (trusted ? 1 : 0.5) : 0;
+    *operand[16] = trusted && promise < enough && gain < 4 * enough;
+}
