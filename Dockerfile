@@ -8,7 +8,7 @@ ENV PATH=/opt/lifemath/bin:$PATH PIP_NO_CACHE_DIR=1
 # The dependencies come first, so that a change of code does not fetch them again.
 COPY pyproject.toml constraints.txt ./
 RUN mkdir lifemath service && touch README.md \
-    && pip install --constraint constraints.txt '.[postgres,dask]'
+    && HATCH_BUILD_NO_HOOKS=1 pip install --constraint constraints.txt '.[postgres,dask]'
 COPY . .
 RUN pip install --no-deps --force-reinstall . && pip check
 

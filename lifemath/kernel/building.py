@@ -26,10 +26,9 @@ VARIANTS = {"plain": ()} | ({"avx2": ("-mavx2", "-mfma")} if _IS_X86 else {})
 
 def system_compiler() -> list[str] | None:
     """The one that CC names, or else the first of the usual ones, if it is there."""
-    named = (
-        [shlex.split(os.environ["CC"])] if os.environ.get("CC") else [["cc"], ["gcc"], ["clang"]]
-    )
-    return next((command for command in named if shutil.which(command[0])), None)
+    named = shlex.split(os.environ.get("CC", ""))
+    commands = [named] if named else [["cc"], ["gcc"], ["clang"]]
+    return next((command for command in commands if shutil.which(command[0])), None)
 
 
 def library(variant: str) -> Path:

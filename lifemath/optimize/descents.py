@@ -32,6 +32,8 @@ class Descents:
     failures: Array
     # Whether the last stencil found nothing more to gain.
     settled: Mask
+    # Where the last step found the floor of its valley, and which way the valley ran there.
+    trail: Array
 
     @classmethod
     def at(
@@ -53,6 +55,7 @@ class Descents:
             promise=np.full(count, np.inf if free else 0.0),
             failures=np.zeros(count),
             settled=np.full(count, not free),
+            trail=np.zeros((count, 2, dimension)),
         )
 
     @classmethod

@@ -28,7 +28,13 @@ def refine(law: Smooth, target: Array, start: Array, bend: Real = 1.0) -> Array:
     """The z at which the log odds are `target`. The score can change within 1 / `bend` of z."""
     finite = np.isfinite(target)
     if finite.all():
-        return _solve(law, np.broadcast_to(target, start.shape), start, np.max(bend), _HALLEY_STEPS)
+        return _solve(
+            law,
+            np.broadcast_to(target, start.shape),
+            start,
+            np.max(bend, initial=0.0),
+            _HALLEY_STEPS,
+        )
     inside = refine(law, np.where(finite, target, 0.0), np.where(finite, start, 0.0), bend)
     return np.where(finite, inside, target)
 

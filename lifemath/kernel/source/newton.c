@@ -14,7 +14,12 @@
 #define WIDEST_RADIUS 8.0
 /* A Newton step this long is crossing an exponential slope, where it falls short. */
 #define LONG_STEP 0.15
-#define TRIALS 4
+/* So many trials are straight moves, and so many follow the bend of the valley. */
+#define STRAIGHT 4
+#define BENT 3
+#define TRIALS (STRAIGHT + BENT)
+/* An axis with less curvature than this lies along a valley, and not across it. */
+#define SOFT 1.0
 
 /* The stencil's m points: a step along each axis, and along each pair of axes; then the same steps
  * back. A rough one leaves out the pairs' second half. */
@@ -56,15 +61,45 @@ ROUTINE(differentiate, "(m),(),(f)->(f),(f,f),()") {
     *operand[5] = blocked ? INFINITY : largest;
 }
 
+/* In a narrow valley that bends, a straight move soon hits the side. So continue the cubic that
+ * joins the floor `here` to the one in the `trail`, along the valley at both. The first `soft` axes
+ * run along it. Gives each trial's move from the floor along the axes, or false if there is none. */
+static int follow_bend(intptr_t d, intptr_t f, intptr_t soft, const double *axes, const double *here,
+                       const double *trail, double radius, double move[BENT][f]) {
+    static const double shares[BENT] = {0.5, 1.15, 2.5};
+    double back[f], heading[f], square = 0, overlap = 0, longest = 0;
+    for (intptr_t i = 0; i < f; i++) {
+        back[i] = heading[i] = 0;
+        for (intptr_t k = 0; k < d; k++) {
+            back[i] += (trail[k] - here[k]) * axes[k * f + i];
+            heading[i] += trail[d + k] * axes[k * f + i];
+        }
+        if (i >= soft) continue;
+        square += back[i] * back[i], overlap += back[i] * heading[i];
+        longest = at_least(longest, fabs(back[i]));
+    }
+    if (!(overlap < 0)) return 0;
+    for (int n = 0; n < BENT; n++) {
+        double ahead = shares[n] * at_most(radius / (2.5 * longest), 1);
+        for (intptr_t i = 0; i < f; i++) {
+            double slope = heading[i] * (square / overlap);
+            double bend = 3 * back[i] - slope - ahead * (slope - 2 * back[i]);
+            move[n][i] = i < soft ? -ahead * back[i] : ahead * ahead * bend;
+        }
+    }
+    return 1;
+}
+
 /* Turn the axes by the Hessian's eigenvectors, suit a stencil step to each, and lay out the moves
  * to try. `largest` is as above, or negative for derivatives that needed no stencil. `trusted` says
  * whether the stencil was of a fitting size. */
-ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),()->(d,f),(f),(),(),(),(4,d),(4)") {
+ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),(),(7,d),(7),(2,d)") {
     const intptr_t d = size[0], f = size[1];
     const double *point = operand[0], *old_axes = operand[1], *old_step = operand[2];
     const double radius = *operand[3], magnitude = *operand[4], *gradient = operand[5];
     const double *curvature = operand[6], *turn = operand[7], largest = *operand[8];
-    double *axes = operand[9], *step = operand[10], *trial = operand[14], *length = operand[15];
+    double *axes = operand[10], *step = operand[11], *trial = operand[15], *length = operand[16];
+    double *bottom = operand[17], *heading = bottom + d;
     const double goal = STENCIL_RISE * magnitude;
     double newton[f], stride = 0, promise = 0;
     int trusted = largest < 30 * goal;
@@ -84,32 +119,47 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),()->(d,f),(f),(),(),(),(4,d)
         stride = at_least(fabs(newton[i]), stride);
         promise += 0.5 * stiffness * newton[i] * newton[i];
     }
-    *operand[11] = stride, *operand[12] = promise, *operand[13] = trusted;
+    *operand[12] = stride, *operand[13] = promise, *operand[14] = trusted;
 
     EACH(n, d * f) axes[n] = 0;
     for (intptr_t k = 0; k < d; k++)
         for (intptr_t j = 0; j < f; j++)
             EACH(i, f) axes[k * f + i] += old_axes[k * f + j] * turn[j * f + i];
 
-    /* Shortening one axis leaves the stiff ones their full step. */
+    intptr_t soft = 1;
+    while (soft < f - 1 && curvature[soft] < SOFT) soft++;
+    for (intptr_t k = 0; k < d; k++) {
+        bottom[k] = point[k], heading[k] = 0;
+        for (intptr_t i = 0; i < f; i++)
+            (i < soft ? heading : bottom)[k] += within(newton[i], radius) * axes[k * f + i];
+    }
+    double move[TRIALS][f];
+    const double widest = at_least(2.5 * radius, 0);
+    int bent = follow_bend(d, f, soft, axes, bottom, operand[9], radius, move + STRAIGHT);
     const double reach = 0.3 * at_most(stride, radius);
-    EACH(n, TRIALS * d) trial[n] = 0;
-    EACH(n, TRIALS) length[n] = 0;
     for (intptr_t i = 0; i < f; i++) {
-        double plain = within(newton[i], radius), shortened = within(newton[i], reach);
-        double longer = fabs(newton[i]) > LONG_STEP ? 2.5 * plain : plain;
-        double move[TRIALS] = {plain, longer, shortened, 0.25 * shortened};
-        for (int n = 0; n < TRIALS; n++) {
-            length[n] = at_least(length[n], fabs(move[n]));
-            for (intptr_t k = 0; k < d; k++) trial[n * d + k] += move[n] * axes[k * f + i];
+        /* Shortening one axis leaves the stiff ones their full step. */
+        double plain = move[0][i] = within(newton[i], radius);
+        move[1][i] = fabs(newton[i]) > LONG_STEP ? 2.5 * plain : plain;
+        move[2][i] = within(newton[i], reach);
+        move[3][i] = 0.25 * move[2][i];
+        for (int n = STRAIGHT; n < TRIALS; n++)
+            move[n][i] = bent ? move[n][i] + (i < soft ? 0 : plain) : plain;
+    }
+    for (int n = 0; n < TRIALS; n++) {
+        length[n] = 0;
+        for (intptr_t i = 0; i < f; i++) length[n] = at_least(length[n], fabs(move[n][i]));
+        for (intptr_t k = 0; k < d; k++) {
+            double along = 0;
+            for (intptr_t i = 0; i < f; i++) along += move[n][i] * axes[k * f + i];
+            trial[n * d + k] = point[k] + along;
         }
     }
-    for (int n = 0; n < TRIALS; n++) EACH(k, d) trial[n * d + k] += point[k];
 }
 
 /* Move to the best trial if it is better, set the next radius, and say whether the descent has
  * settled. `limits` holds the tolerance, the looser one for a ridge, and how far out that applies. */
-ROUTINE(accept, "(d),(),(),(),(),(),(),(),(4,d),(4),(4),(3)->(d),(),(),(),()") {
+ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(7),(3)->(d),(),(),(),()") {
     const intptr_t d = size[0];
     const double value = *operand[1], radius = *operand[2], failures = *operand[3];
     const double magnitude = *operand[4], stride = *operand[5], promise = *operand[6];
