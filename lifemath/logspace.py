@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lifemath.arrays import Array, Real
-from lifemath.kernel.loading import routine
+from lifemath.kernel.loading import OUTRUNS_NUMPY, routine
 
 # A map's value, and a function giving the log of its slope, which a cdf never calls.
 Mapped = tuple[Array, Callable[[], Real]]
@@ -28,8 +28,15 @@ def compiled_map(name: str) -> Callable[..., Mapped]:
     return forward
 
 
-# NumPy's own uses vector registers only where there is AVX-512.
-exp: Callable[[Real], Array] = routine("Exp")
+def _quicker(name: str) -> Callable[[Real], Array]:
+    """NumPy's function of that name, or the kernel's where only that uses the vector registers."""
+    function: Callable[[Real], Array] = (
+        routine(name.capitalize()) if OUTRUNS_NUMPY else getattr(np, name)
+    )
+    return function
+
+
+exp, expm1, log, log1p = map(_quicker, ("exp", "expm1", "log", "log1p"))
 # log(1 - exp(-x)) for x >= 0.
 log1mexp: Callable[[Real], Array] = routine("log1mexp")
 # log(1 + exp(x)).
@@ -50,5 +57,4 @@ loglog_from_odds = compiled_map("loglog_from_odds")
 
 
 def logit(p: Real) -> Array:
-    result: Array = np.log(p / (1.0 - p))
-    return result
+    return log(p / (1.0 - p))

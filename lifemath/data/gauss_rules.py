@@ -4,9 +4,10 @@ import numpy as np
 
 from lifemath.arrays import Array
 from lifemath.data.sample import Group, side_by_side
+from lifemath.kernel.loading import routine
+from lifemath.logspace import exp, log
 
-# What is left of a polynomial is rounding below this, where the times have run out.
-_EXHAUSTED = 1e-7
+_gauss_rule = routine("gauss_rule")
 
 
 def gauss_rule(group: Group, nodes: int, marks: Array | None = None) -> tuple[Group, Array]:
@@ -20,36 +21,19 @@ def gauss_rule(group: Group, nodes: int, marks: Array | None = None) -> tuple[Gr
         return group, marks
     time, count = group.time[:, 1:-1], group.count[:, 1:-1]
     logged = bool((group.time[:, 0] > 0).all())
-    axis = np.log(time) if logged else time
+    axis = log(time) if logged else time
     low, reach = axis[:, :1], axis[:, -1:] - axis[:, :1]
     total = count.sum(axis=1, keepdims=True)
     root = np.sqrt(count / np.where(total > 0, total, 1.0))
-    place = np.nan_to_num((axis - low) / np.where(reach > 0, reach, 1.0), posinf=0.0)
-    place, root = np.broadcast_arrays(place, root)
-    jacobi, shares = _lanczos(place, root, root * marks[:, 1:-1], nodes)
-    places, vectors = np.linalg.eigh(jacobi)
-    first, inner = vectors[:, 0], low + reach * places.clip(0.0, 1.0)
-    fitted = np.vecmat(shares, vectors) / np.where(np.abs(first) > 1e-100, first, np.inf)
-    times = _between_ends(group.time, np.exp(inner) if logged else inner)
-    counts = _between_ends(group.count, total * first * first)
+    place = (axis - low) / np.where(reach > 0, reach, 1.0)
+    if not np.isfinite(reach).all():
+        place = np.nan_to_num(place, posinf=0.0)
+    places = np.empty((max(len(place), len(root)), nodes))
+    roots, fitted = _gauss_rule(place, root, marks[:, 1:-1], places)[1].transpose(1, 0, 2)
+    inner = low + reach * places.clip(0.0, 1.0)
+    times = _between_ends(group.time, exp(inner) if logged else inner)
+    counts = _between_ends(group.count, total * roots * roots)
     return Group(times, counts), _between_ends(marks, fitted)
-
-
-def _lanczos(place: Array, root: Array, marks: Array, nodes: int) -> tuple[Array, Array]:
-    """The recurrence of the orthonormal polynomials, as the lower half of a matrix, and the share
-    of `marks` along each.
-    """
-    jacobi, shares = np.zeros((len(root), nodes + 1, nodes)), np.empty((len(root), nodes))
-    here, before, size = root, root, np.zeros(len(root))
-    for degree in range(nodes):
-        shares[:, degree] = np.vecdot(here, marks)
-        ahead = place * here - size[:, None] * before
-        jacobi[:, degree, degree] = centre = np.vecdot(ahead, here)
-        ahead -= centre[:, None] * here
-        size = np.sqrt(np.vecdot(ahead, ahead))
-        jacobi[:, degree + 1, degree] = size = size * (size > _EXHAUSTED)
-        before, here = here, ahead / np.where(size > 0, size, np.inf)[:, None]
-    return jacobi[:, :nodes], shares
 
 
 def _between_ends(whole: Array, middle: Array) -> Array:

@@ -22,10 +22,13 @@ class RoughCdf:
     def of(
         cls, time: Array, count: Array, failed: Array, shares: Array, *, in_order: bool
     ) -> "RoughCdf":
-        """`count` units leave at each time, of which `failed` have failed."""
-        replicate = np.arange(len(time))[:, None]
+        """`count` units leave at each time, of which `failed` have failed.
+
+        Each array has a row for each replicate, or one that they share.
+        """
         if not in_order:
-            order = replicate, np.argsort(time, axis=1, kind="stable")
+            time, count, failed = np.broadcast_arrays(time, count, failed)
+            order = np.arange(len(time))[:, None], np.argsort(time, axis=1, kind="stable")
             time, count, failed = time[order], count[order], failed[order]
         at_risk = np.cumsum(count[:, ::-1], axis=1)[:, ::-1]
         # The extra half unit keeps the last step short of 1.
@@ -34,8 +37,9 @@ class RoughCdf:
         reached = np.cumsum(failed, axis=1)
         goals = reached[:, -1:] * shares
         index = np.argmax(reached[:, None, :] >= goals[:, :, None], axis=2)
-        cdf = -np.expm1(0.5 * steps[replicate, index] - hazard[replicate, index])
-        return cls(time[replicate, index], cdf)
+        cdf = -np.expm1(np.take_along_axis(0.5 * steps - hazard, index, 1))
+        time, cdf = np.broadcast_arrays(np.take_along_axis(time, index, 1), cdf)
+        return cls(time, cdf)
 
     @classmethod
     def of_densest(cls, time: Array, count: Array, share: float) -> "RoughCdf":

@@ -39,7 +39,7 @@ class Group:
             time, count = time[firsts], np.add.reduceat(count, firsts, axis=1)
         return cls(time[None], count)
 
-    @property
+    @cached_property
     def width(self) -> int:
         return int(self.time.shape[1])
 
@@ -144,7 +144,7 @@ class Sample:
             pieces.append(replace(self, **groups))
         return pieces
 
-    @property
+    @cached_property
     def is_truncated(self) -> bool:
         return bool(self.entry.width or self.cutoff.width or self.opens.width)
 
@@ -198,8 +198,8 @@ class Sample:
         """Every time of the replicates `replicates`, shaped to broadcast against many points."""
         if len(self._times.x) == 1:
             return self._times
-        times = Times(self._times.x[replicates])
-        times.log = self._times.log[replicates]
+        times = Times(self._times.x.take(replicates, axis=0))
+        times.log = self._times.log.take(replicates, axis=0)
         return times
 
     @cached_property
@@ -211,20 +211,18 @@ class Sample:
         middles = 0.5 * self.low.time + 0.5 * self.high.time
         time = side_by_side(self.exact.time, self.left.time, middles, self.right.time)
         failed = self.exact.count, self.left.count, self.low.count
-        columns = np.broadcast_arrays(
-            time,
-            side_by_side(*failed, self.right.count),
-            side_by_side(*failed, np.zeros_like(self.right.count)),
-        )
-        return RoughCdf.of(
-            columns[0], columns[1], columns[2], shares, in_order=self.width == self.exact.width
-        )
+        count = side_by_side(*failed, self.right.count)
+        lost = side_by_side(*failed, np.zeros_like(self.right.count))
+        return RoughCdf.of(time, count, lost, shares, in_order=self.width == self.exact.width)
 
 
 def _tally_intervals(lower: Array, upper: Array, count: Array) -> tuple[Group, Group]:
     if not lower.size:
         return _NOTHING, _NOTHING
-    order = np.lexsort((upper, lower, 0.5 * lower + 0.5 * upper))
+    middle = 0.5 * lower + 0.5 * upper
+    order = np.argsort(middle)
+    if not np.diff(middle[order]).all():
+        order = np.lexsort((upper, lower, middle))
     lower, upper = lower[order], upper[order]
     differs = (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])
     firsts = np.flatnonzero(np.concatenate(([True], differs)))
@@ -249,4 +247,4 @@ def side_by_side(*blocks: Array) -> Array:
 
 def pick(values: Array, replicates: Indices) -> Array:
     """The entries of the replicates `replicates`, or the only replicate's, which broadcasts."""
-    return values if len(values) == 1 else values[replicates]
+    return values if len(values) == 1 else values.take(replicates, axis=0)

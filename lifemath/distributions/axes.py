@@ -10,7 +10,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real
 from lifemath.distributions.growth import LINEAR, Ends
-from lifemath.logspace import Mapped, expit, softplus
+from lifemath.logspace import Mapped, exp, expit, log, softplus
 
 
 class Times:
@@ -28,7 +28,7 @@ class Times:
 
     @cached_property
     def log(self) -> Array:
-        return np.log(self.x)
+        return log(self.x)
 
 
 class Axis(ABC):
@@ -50,7 +50,7 @@ class Axis(ABC):
         """The growth of exp|v| at each end of the support."""
 
     def inverse(self, v: Array) -> Array:
-        return np.exp(self.log_inverse(v))
+        return exp(self.log_inverse(v))
 
     def log_slope_at(self, v: Array) -> Real:
         """The log of dv/dx at v, where the time itself may round to an end, or overflow."""
@@ -147,7 +147,7 @@ class FlexibleAxis(Axis):
             v = (times.x - root - residue) * (self.late + self.late * root / times.x)
         else:
             v = rising - falling
-        return v, lambda: np.log(rising + falling) - times.log
+        return v, lambda: log(rising + falling) - times.log
 
     @cached_property
     def _root(self) -> tuple[float, float] | None:

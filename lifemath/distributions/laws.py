@@ -15,7 +15,10 @@ from lifemath.logspace import (
     Mapped,
     exp,
     expit,
+    expm1,
+    log,
     log1mexp,
+    log1p,
     logit,
     loglog_from_odds,
     odds_from_loglog,
@@ -133,10 +136,10 @@ class _SmallestExtreme(Scale):
         return tails[0], tails[1].log()
 
     def cdf(self, z: Array) -> Array:
-        return -np.expm1(-np.exp(z))
+        return -expm1(-exp(z))
 
     def sf(self, z: Array) -> Array:
-        return np.exp(-np.exp(z))
+        return exp(-exp(z))
 
     def logcdf(self, z: Array) -> Array:
         return np.where(z < -40.0, z, log1mexp(exp(z)))
@@ -151,10 +154,10 @@ class _SmallestExtreme(Scale):
         return z
 
     def quantile(self, p: Array) -> Array:
-        return np.log(-np.log1p(-p))
+        return log(-log1p(-p))
 
     def isf(self, p: Array) -> Array:
-        return np.log(-np.log(p))
+        return log(-log(p))
 
 
 @dataclass(frozen=True, eq=False)

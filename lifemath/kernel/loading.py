@@ -18,11 +18,10 @@ _MOST_OPERANDS = 24
 _CONSTRUCTOR = 31
 _NO_IDENTITY = -1
 
-FASTEST = (
-    "avx2"
-    if "avx2" in VARIANTS and all(map(umath.__cpu_features__.get, ("AVX2", "FMA3")))
-    else "plain"
-)
+_HAS = umath.__cpu_features__.get
+FASTEST = "avx2" if "avx2" in VARIANTS and _HAS("AVX2") and _HAS("FMA3") else "plain"
+# NumPy's exp and log of a double use vector registers only where there is AVX-512.
+OUTRUNS_NUMPY = FASTEST == "avx2" and not _HAS("AVX512_SKX")
 
 
 class _Call(ctypes.Structure):

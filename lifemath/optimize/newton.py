@@ -7,7 +7,7 @@ that is 1e12 times stiffer. The arithmetic of a step is in the kernel's `newton.
 
 import numpy as np
 
-from lifemath.arrays import Array
+from lifemath.arrays import Array, Indices
 from lifemath.checkpoints import checkpoint
 from lifemath.kernel.loading import routine
 from lifemath.optimize.descents import Descents
@@ -22,6 +22,8 @@ ROUGH = 1e-5
 _RIDGE_TOLERANCE = 2e-6
 # With more axes than this, LAPACK is quicker than Jacobi's method.
 _FEW_AXES = 8
+# So many terms cost as much as one more call of an objective.
+_WORTH_A_CALL = 3000
 
 _lay_stencil, _differentiate, _symmetric_eigen, _propose, _accept = map(
     routine, ("lay_stencil", "differentiate", "symmetric_eigen", "propose", "accept")
@@ -53,7 +55,7 @@ def _step(objective: Objective, at: Descents, limits: Array, rough: bool) -> Non
     gradient, hessian, largest = _measure(objective, at, rough)
     eigen = _symmetric_eigen if gradient.shape[1] <= _FEW_AXES else np.linalg.eigh
     at.curvature, turn = eigen(hessian)
-    at.axes, at.steps, at.stride, at.promise, trusted, trials, lengths, at.trail = _propose(
+    at.axes, at.steps, at.stride, at.promise, trusted, trials, lengths, at.trail, needed = _propose(
         at.point,
         at.axes,
         at.steps,
@@ -67,9 +69,21 @@ def _step(objective: Objective, at: Descents, limits: Array, rough: bool) -> Non
     )
     before = at.point, at.value, at.radius, at.failures, size, at.stride, at.promise, trusted
     at.point, at.value, at.radius, at.failures, settled = _accept(
-        *before, trials, lengths, objective(trials, at.replicates), limits
+        *before, trials, lengths, _tried(objective, trials, needed, at.replicates), limits, needed
     )
     at.settled = settled > 0
+
+
+def _tried(objective: Objective, trials: Array, needed: Array, replicates: Indices) -> Array:
+    """The values of at least the first `needed` trials of each descent."""
+    each = needed.tolist()
+    most = int(max(each))
+    if each.count(1.0) * (most - 1) * objective.width < _WORTH_A_CALL:
+        return objective(trials[:, :most], replicates)
+    values, one = np.empty((len(each), most)), needed == 1
+    values[one, :1] = objective(trials[one, :1], replicates[one])
+    values[~one] = objective(trials[~one, :most], replicates[~one])
+    return values
 
 
 def _measure(objective: Objective, at: Descents, rough: bool) -> tuple[Array, Array, Array]:

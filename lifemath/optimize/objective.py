@@ -1,15 +1,20 @@
 """All that the optimiser knows of a problem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
 
 from lifemath.arrays import Array, Indices, Mask
+from lifemath.kernel.loading import routine
 from lifemath.optimize.descents import Descents
 
 # Inside this, a coordinate still moves a parameter that is nearing a closed end of its domain.
 NEAR_END = 5.0
+
+# From values and the overshoot of each coordinate, to the values that `evaluate` gives.
+with_walls: Callable[[Array, Array], Array] = routine("with_walls")
 
 
 class Objective(ABC):

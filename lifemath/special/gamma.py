@@ -7,7 +7,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Real, gather
 from lifemath.kernel.loading import routine
-from lifemath.logspace import Mapped, compiled_map
+from lifemath.logspace import Mapped, compiled_map, exp, log1p, softplus
 from lifemath.special.inversion import normal_score
 from lifemath.special.stirling import LOG_ROOT_2PI, log_rising, stirling_error
 
@@ -41,15 +41,15 @@ class IncompleteGamma:
     def rough_quantile(self, odds: Array) -> Array:
         """A start for w, from the cube-root normal approximation or the form of either tail."""
         a, log_a, root = self.a, self.log_a, np.sqrt(self.a)
-        log_large = -np.log1p(np.exp(-np.abs(odds)))
+        log_large = -softplus(-np.abs(odds))
         log_p, log_q = log_large + np.minimum(odds, 0.0), log_large - np.maximum(odds, 0.0)
         normal = np.copysign(normal_score(np.minimum(log_p, log_q)), odds)
         # The floor keeps the normal limit free of 0 / 0.
         third = np.maximum(1.0 / (3.0 * root), 1e-150)
-        w: Array = np.log1p(third * (normal - third)) / third
+        w: Array = log1p(third * (normal - third)) / third
         log_peak = 0.5 * log_a - LOG_ROOT_2PI - self.error
         power = (log_p + log_a - log_peak) / a - 1.0
-        share = np.exp(power) * (a / (a + 1.0))
+        share = exp(power) * (a / (a + 1.0))
         low = ~(share > 0.2) & (a < 1e12) | np.isnan(w)
         w = np.where(low, root * (power + share * (1.0 + 1.5 * share)), w)
         high = (log_peak - log_q > 2.0 + 4.0 * a) | (~low & (a < 0.3))

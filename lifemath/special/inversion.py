@@ -5,13 +5,13 @@ from typing import Protocol, Self
 import numpy as np
 
 from lifemath.arrays import Array, Mask, Real
+from lifemath.kernel.loading import routine
 from lifemath.logspace import Mapped
 from lifemath.roots import invert
 
 _HALLEY_STEPS = 5
-# Convergence is cubic, so the error left after a step this small is below rounding.
-_LAST_STEP = 3e-5
-_ROUNDING = 2e-15
+
+_halley_step = routine("halley_step")
 
 
 class Smooth(Protocol):
@@ -44,26 +44,13 @@ def _solve(law: Smooth, target: Array, z: Array, bend: Real, budget: int) -> Arr
     if not budget:
         z = invert(law.odds, target, z)
     odds, log_slope = law.odds(z)
-    slope = np.exp(log_slope())
-    miss = target - odds
-    step = miss / slope
-    curvature = law.score(z) + slope * np.tanh(0.5 * odds)
-    # Far out, the curvature is a difference of two huge terms.
-    correction = np.clip(0.5 * step * curvature, -0.5, 2.0) * (np.abs(miss) < 1e6)
-    moved: Array = z + step / (1.0 + correction)
-    lost = ~np.isfinite(moved)
-    if lost.any():
-        moved = np.where(lost, z, moved)
-    length = np.abs(step)
-    pending = ~(length * (np.abs(curvature) + slope + bend) < _LAST_STEP)
-    if budget and pending.any():
-        rounded = (length <= _ROUNDING * np.abs(z)) | (np.abs(miss) <= _ROUNDING * np.abs(target))
-        pending &= ~rounded
+    moved: Array
+    moved, unsettled = _halley_step(z, target, odds, log_slope(), law.score(z), bend)
+    if budget and (pending := unsettled > 0).any():
         if pending.all():
             return _solve(law, target, moved, bend, budget - 1)
-        if pending.any():
-            rest = law.at(pending)
-            moved[pending] = _solve(rest, target[pending], moved[pending], bend, budget - 1)
+        rest = law.at(pending)
+        moved[pending] = _solve(rest, target[pending], moved[pending], bend, budget - 1)
     return moved
 
 

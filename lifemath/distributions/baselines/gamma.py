@@ -15,7 +15,7 @@ from lifemath.distributions.family import Family
 from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import MU, SCALE, SHAPE, SIGMA, Parameter
-from lifemath.logspace import Mapped
+from lifemath.logspace import Mapped, expm1
 from lifemath.special.gamma import IncompleteGamma
 from lifemath.special.inversion import refine
 
@@ -75,7 +75,7 @@ class GammaLaw(Law):
     def score(self, z: Array) -> Array:
         # The floor keeps the normal limit free of 0 / 0.
         rate = self._side * np.maximum(np.abs(self.rate), 1e-150)
-        result: Array = np.expm1(rate * (z - self.mode)) * (-(self.gain**2) / rate)
+        result: Array = expm1(rate * (z - self.mode)) * (-(self.gain**2) / rate)
         return result
 
     def from_odds(self, odds: Array) -> Array:

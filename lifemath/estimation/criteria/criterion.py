@@ -62,5 +62,5 @@ class Criterion(ABC):
 
 def weigh(terms: Array, weights: Array, replicates: Indices) -> Array:
     """The sum over the times, with each replicate's own `weights`."""
-    total: Array = np.matmul(terms, pick(weights, replicates)[:, :, None])[..., 0]
+    total: Array = np.matvec(terms, pick(weights, replicates))
     return total

@@ -100,7 +100,10 @@ class Likelihood(Criterion):
         return Likelihood(few, offset=self.offset) if 1.3 * few.width < sample.width else self
 
     def __call__(self, chain: Chain, replicates: Indices) -> Array:
-        total, spent = _added(piece._terms(chain, replicates) for piece in self._pieces or [self])
+        if self._pieces:
+            total, spent = _added(piece._terms(chain, replicates) for piece in self._pieces)
+        else:
+            total, spent = self._terms(chain, replicates)
         if self.offset is not None:
             total = total + pick(self.offset, replicates)[:, None]
         if self.sample.is_truncated:
@@ -116,7 +119,7 @@ class Likelihood(Criterion):
         if bare and isinstance(chain.axis, MixtureAxis) and sample.kinds <= {"exact", "right"}:
             return self._of_mixture(chain.axis, replicates), 0.0
         z, log_slope = chain.variate(sample.times(replicates))
-        total = np.zeros(z.shape[:2])
+        total: Real = 0.0
         if sample.exact.width:
             log_density = law.logpdf(z[..., exact]) + np.asarray(log_slope())[..., exact]
             total = total - weigh(log_density, sample.exact.count, replicates)

@@ -15,6 +15,7 @@ from lifemath.data.rough_cdf import FIRST, HIGH, LAST, LOW, MIDDLE
 from lifemath.data.sample import Sample, pick
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter, Role
+from lifemath.logspace import exp
 
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
 _WALL = 30.0
@@ -58,6 +59,7 @@ class Coordinates:
         # Which coordinates move the curve along the time axis.
         self.places = np.array([bool(p.unit) or p.role is Role.LOCATION for p in self.free], bool)
         self._covers = covers
+        self._blank: dict[str, Real] = {name: fixed.get(name, math.nan) for name in family.names}
         self._shifts = [p.name for p in family.parameters if p.role is Role.LOWER_END]
         self._fixed_shift = sum(fixed.get(name, 0.0) for name in self._shifts)
         time = sample.rough_cdf.time
@@ -122,13 +124,13 @@ class Coordinates:
 
     def values(self, points: Array, replicates: Indices) -> dict[str, Real]:
         """Every parameter, with shape (replicates, points, 1), in the family's order."""
-        values: dict[str, Real] = {n: self.fixed.get(n, math.nan) for n in self.family.names}
-        positive = np.exp(points + pick(self._offsets, replicates))
-        for column, name in enumerate(self.names):
-            values[name] = positive[..., column : column + 1]
+        # NumPy takes a much shorter way through a small array that is contiguous.
+        columns = np.ascontiguousarray((points + pick(self._offsets, replicates)).T.mT)[..., None]
+        values = self._blank.copy()
+        values.update(zip(self.names, exp(columns), strict=True))
         for column, parameter in self._framed:
             frame = self._frame(parameter, values, replicates)
-            value = frame.origin + frame.step * frame.curve(points[..., column : column + 1])
+            value = frame.origin + frame.step * frame.curve(columns[column])
             values[parameter.name] = np.exp(value) if frame.logged else value
         return values
 

@@ -1,7 +1,7 @@
 """A criterion on one family, as a function of coordinates."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -18,16 +18,17 @@ from lifemath.estimation.criteria.criterion import Criterion
 from lifemath.estimation.criteria.goodness import nominal_goodness
 from lifemath.estimation.criteria.likelihood import Likelihood
 from lifemath.estimation.models import starts
-from lifemath.estimation.models.coordinates import Coordinates
+from lifemath.estimation.models.coordinates import Coordinates, Values
 from lifemath.estimation.models.corners import cornered_starts
 from lifemath.estimation.models.estimates import Estimates, Optimum
 from lifemath.estimation.models.exact.solvers import solve_exactly
-from lifemath.estimation.models.objective import ModelObjective, as_point, blocks
+from lifemath.estimation.models.objective import CALL_SIZE, ModelObjective, as_point, blocks
 from lifemath.estimation.models.spikes import find_narrow_peak, has_spike
 from lifemath.estimation.records import Diagnosis, GoodnessOfFit, diagnosis
 from lifemath.optimize.descents import Descents
 from lifemath.optimize.explore import SIMPLE_VALLEYS, explore, set_aside, shortlist
 from lifemath.optimize.newton import descend
+from lifemath.optimize.objective import with_walls
 from lifemath.optimize.verdict import Status
 
 _SKETCH_WIDTH, _FINE_WIDTH = 16, 1500
@@ -78,26 +79,37 @@ class PlainObjective(ModelObjective):
             full = np.zeros((*points.shape[:2], len(self.free)))
             full[..., self._moving] = points
         values = coordinates.values(full, replicates)
-        result: Array = np.empty(points.shape[:2])
-        log_power = np.empty_like(result)
-        if solved is not None:
+        if solved is None:
+            (result,) = self._in_blocks(values, points, replicates)
+        else:
             values[coordinates.names[solved]] = 1.0
-        for block, whose in blocks(points, replicates, self.width):
-            own = (v if isinstance(v, float) else v[block] for v in values.values())
-            chain = self.family.build(*own)
-            if isinstance(self.criterion, Likelihood) and solved is not None:
-                result[block], log_power[block] = self.criterion.at_best_power(chain, whose)
-            else:
-                result[block] = self.criterion(chain, whose)
-        if solved is not None:
+            result, log_power = self._in_blocks(values, points, replicates)
             if self.dimension == len(self.free):
                 off = points[..., solved]
                 result += pick(self.sample.failures, replicates)[:, None] * (np.expm1(off) - off)
             full[..., solved] += log_power - coordinates.offset(solved, replicates)
-        past = coordinates.overshoot(full, values)
-        if np.count_nonzero(past > 0):
-            result += (np.maximum(past, 0.0) ** 3).sum(axis=-1)
-        return np.where(np.isfinite(result), result, np.inf), full
+        return with_walls(result, coordinates.overshoot(full, values)), full
+
+    def _in_blocks(self, values: Values, points: Array, replicates: Indices) -> Sequence[Array]:
+        """The criterion at `values`, and the log of any power that it solves for."""
+        shape = points.shape[:2]
+        if self.dimension and 0 < shape[0] * shape[1] * self.width <= CALL_SIZE:
+            found = self._criterion_at(values.values(), replicates)
+            if found[0].shape == shape:
+                return found
+        columns = np.empty((1 + (self.solved is not None), *shape))
+        for block, whose in blocks(points, replicates, self.width):
+            own = (v if isinstance(v, float) else v[block] for v in values.values())
+            for column, part in zip(columns, self._criterion_at(own, whose), strict=True):
+                column[block] = part
+        return list(columns)
+
+    def _criterion_at(self, values: Iterable[Real], replicates: Indices) -> tuple[Array, ...]:
+        chain = self.family.build(*values)
+        if self.solved is None:
+            return (self.criterion(chain, replicates),)
+        assert isinstance(self.criterion, Likelihood)
+        return self.criterion.at_best_power(chain, replicates)
 
     def coarser(self, width: int) -> Self:
         return self._with(self.criterion.thinned(width))

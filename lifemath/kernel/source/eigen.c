@@ -1,5 +1,7 @@
 /* Eigenvalues of matrices so small that LAPACK's call would cost more than the work. */
 
+#include "eigen.h"
+
 #include "elementary.h"
 
 #define MOST_SWEEPS 30
@@ -54,14 +56,8 @@ ROUTINE(symmetric_eigen, "(n,n)->(n),(n,n)") {
     sort(n, value, n, vectors);
 }
 
-/* A tridiagonal matrix's eigenvalues, and the share of two vectors along each eigenvector, by QR
- * steps with Wilkinson's shift. `beside[i]` joins rows i and i + 1. */
-ROUTINE(tridiagonal_eigen, "(n),(n),(2,n)->(n),(2,n)") {
-    const intptr_t n = size[0];
-    double beside[n], *value = operand[3], *shares = operand[4];
-    memcpy(value, operand[0], sizeof beside);
-    memcpy(beside, operand[1], sizeof beside);
-    memcpy(shares, operand[2], 2 * sizeof beside);
+/* By QR steps with Wilkinson's shift. */
+void tridiagonal_eigen(intptr_t n, double *value, double *beside, double *shares) {
     for (intptr_t last = n - 1, budget = MOST_SWEEPS * n; last > 0 && budget; budget--) {
         intptr_t first = last;
         while (first > 0 &&
@@ -72,7 +68,8 @@ ROUTINE(tridiagonal_eigen, "(n),(n),(2,n)->(n),(2,n)") {
             continue;
         }
         double half = 0.5 * (value[last - 1] - value[last]), end = beside[last - 1];
-        double shift = value[last] - end * end / (half + copysign(sqrt(half * half + end * end), half));
+        double root = copysign(sqrt(half * half + end * end), half);
+        double shift = value[last] - end * end / (half + root);
         /* Each rotation clears the bulge that the one before left outside the three diagonals. */
         double x = value[first] - shift, bulge = beside[first];
         for (intptr_t k = first; k < last; k++) {

@@ -4,6 +4,9 @@
 #include "logspace.h"
 
 FUNCTION(Exp, 1)
+FUNCTION(Expm1, 1)
+FUNCTION(Log, 1)
+FUNCTION(Log1p, 1)
 FUNCTION(log1mexp, 1)
 FUNCTION(softplus, 1)
 FUNCTION(logaddexp, 2)

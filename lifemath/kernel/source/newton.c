@@ -20,6 +20,7 @@
 #define TRIALS (STRAIGHT + BENT)
 /* An axis with less curvature than this lies along a valley, and not across it. */
 #define SOFT 1.0
+#define BENT_BELOW 10.0
 
 /* The stencil's m points: a step along each axis, and along each pair of axes; then the same steps
  * back. A rough one leaves out the pairs' second half. */
@@ -93,7 +94,7 @@ static int follow_bend(intptr_t d, intptr_t f, intptr_t soft, const double *axes
 /* Turn the axes by the Hessian's eigenvectors, suit a stencil step to each, and lay out the moves
  * to try. `largest` is as above, or negative for derivatives that needed no stencil. `trusted` says
  * whether the stencil was of a fitting size. */
-ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),(),(7,d),(7),(2,d)") {
+ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),(),(7,d),(7),(2,d),()") {
     const intptr_t d = size[0], f = size[1];
     const double *point = operand[0], *old_axes = operand[1], *old_step = operand[2];
     const double radius = *operand[3], magnitude = *operand[4], *gradient = operand[5];
@@ -134,8 +135,10 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),()
             (i < soft ? heading : bottom)[k] += within(newton[i], radius) * axes[k * f + i];
     }
     double move[TRIALS][f];
-    const double widest = at_least(2.5 * radius, 0);
-    int bent = follow_bend(d, f, soft, axes, bottom, operand[9], radius, move + STRAIGHT);
+    int bent = curvature[0] < BENT_BELOW && follow_bend(d, f, soft, axes, bottom, operand[9], radius, move + STRAIGHT);
+    /* A short step in a firm bowl needs no rivals. */
+    int safe = trusted && curvature[0] > SOFT && stride < LONG_STEP && stride < 0.4 * radius;
+    *operand[18] = safe ? 1 : bent ? TRIALS : STRAIGHT;
     const double reach = 0.3 * at_most(stride, radius);
     for (intptr_t i = 0; i < f; i++) {
         /* Shortening one axis leaves the stiff ones their full step. */
@@ -159,7 +162,7 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),()
 
 /* Move to the best trial if it is better, set the next radius, and say whether the descent has
  * settled. `limits` holds the tolerance, the looser one for a ridge, and how far out that applies. */
-ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(7),(3)->(d),(),(),(),()") {
+ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(t),(3),()->(d),(),(),(),()") {
     const intptr_t d = size[0];
     const double value = *operand[1], radius = *operand[2], failures = *operand[3];
     const double magnitude = *operand[4], stride = *operand[5], promise = *operand[6];
@@ -168,19 +171,31 @@ ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(7),(3)->(d),(),(),(),()") {
     const int trusted = *operand[7] != 0;
 
     int best = 0;
-    for (int n = 1; n < TRIALS; n++) best = tried[n] < tried[best] ? n : best;
+    for (int n = 1; n < *operand[12]; n++) best = tried[n] < tried[best] ? n : best;
     double gain = value - tried[best], distance = 0;
     const double *next = gain > 0 ? trial + best * d : operand[0];
-    for (intptr_t k = 0; k < d; k++) distance = at_least(distance, fabs(operand[12][k] = next[k]));
-    *operand[13] = gain > 0 ? tried[best] : value;
+    for (intptr_t k = 0; k < d; k++) distance = at_least(distance, fabs(operand[13][k] = next[k]));
+    *operand[14] = gain > 0 ? tried[best] : value;
 
     double widest = at_least(0.25 * distance, WIDEST_RADIUS);
     double grown = at_most(at_least(2.5 * length[best], 0.5 * radius), widest);
-    *operand[14] = gain > 0 ? grown : trusted ? 0.05 * at_most(stride, radius) : radius;
+    *operand[15] = gain > 0 ? grown : trusted ? 0.05 * at_most(stride, radius) : radius;
 
     /* Far out on a ridge the last millionth is not worth the walk, and is soon lost in rounding. */
     double adrift = distance > far && stride > 0.05 ? on_ridge : 0, noise = ROUNDING * magnitude;
     double enough = at_least(at_least(tolerance, adrift), noise);
-    *operand[15] = gain <= at_least(noise, 0.1 * adrift) ? failures + (trusted ? 1 : 0.5) : 0;
-    *operand[16] = trusted && promise < enough && gain < 4 * enough;
+    *operand[16] = gain <= at_least(noise, 0.1 * adrift) ? failures + (trusted ? 1 : 0.5) : 0;
+    *operand[17] = trusted && promise < enough && gain < 4 * enough;
+}
+
+/* A value with the cube of each coordinate's overshoot added, or infinite if it is not finite. */
+ROUTINE(with_walls, "(p),(p,d)->(p)") {
+    for (intptr_t n = 0, d = size[1]; n < size[0]; n++) {
+        double value = operand[0][n];
+        for (intptr_t k = 0; k < d; k++) {
+            double past = at_least(operand[1][n * d + k], 0);
+            value += past * past * past;
+        }
+        operand[2][n] = fabs(value) < INFINITY ? value : INFINITY;
+    }
 }

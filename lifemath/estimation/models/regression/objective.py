@@ -31,6 +31,7 @@ from lifemath.estimation.models.regression.terms import Column
 from lifemath.estimation.models.regression.untried import free_directions, heading, unfixed
 from lifemath.estimation.records import Diagnosis, diagnosis
 from lifemath.optimize.descents import Descents
+from lifemath.optimize.objective import with_walls
 
 # Elements in one array call. This bounds memory, and keeps temporaries in the cache.
 _BLOCK = 15_000
@@ -121,8 +122,7 @@ class RegressionObjective(ModelObjective):
         full = self.lift(points, replicates)
         base = self._base(full)
         result = self._total(base, self._coefficients(full), replicates)
-        result += (np.maximum(self._past(points, base), 0.0) ** 3).sum(axis=-1)
-        return np.where(np.isfinite(result), result, np.inf), full
+        return with_walls(result, self._past(points, base)), full
 
     def value_at(self, params: Mapping[str, Real], replicates: Indices = ONE_SAMPLE) -> Array:
         base, coefficients = self._split(params)
