@@ -32,8 +32,8 @@ class Descents:
     failures: Array
     # Whether the last stencil found nothing more to gain.
     settled: Mask
-    # Where the last step found the floor of its valley, and which way the valley ran there.
-    trail: Array
+    # Where the last step found the floor of its valley.
+    floor: Array
 
     @classmethod
     def at(
@@ -55,7 +55,7 @@ class Descents:
             promise=np.full(count, np.inf if free else 0.0),
             failures=np.zeros(count),
             settled=np.full(count, not free),
-            trail=np.zeros((count, 2, dimension)),
+            floor=np.full((count, dimension), np.nan),
         )
 
     @classmethod

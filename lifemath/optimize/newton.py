@@ -55,7 +55,7 @@ def _step(objective: Objective, at: Descents, limits: Array, rough: bool) -> Non
     gradient, hessian, largest = _measure(objective, at, rough)
     eigen = _symmetric_eigen if gradient.shape[1] <= _FEW_AXES else np.linalg.eigh
     at.curvature, turn = eigen(hessian)
-    at.axes, at.steps, at.stride, at.promise, trusted, trials, lengths, at.trail, needed = _propose(
+    at.axes, at.steps, at.stride, at.promise, trusted, trials, lengths, at.floor, needed = _propose(
         at.point,
         at.axes,
         at.steps,
@@ -65,7 +65,7 @@ def _step(objective: Objective, at: Descents, limits: Array, rough: bool) -> Non
         at.curvature,
         turn,
         largest,
-        at.trail,
+        at.floor,
     )
     before = at.point, at.value, at.radius, at.failures, size, at.stride, at.promise, trusted
     at.point, at.value, at.radius, at.failures, settled = _accept(

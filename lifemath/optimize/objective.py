@@ -90,6 +90,12 @@ class Objective(ABC):
         """The points, drawn back from any closed end of a domain, where the function is level."""
         return points
 
+    def extrapolated(
+        self, origin: Array, point: Array, shares: Array, replicates: Indices
+    ) -> Array | None:
+        """Guesses at where the ridge from `origin` through `point` leads, if it can make any."""
+        return None
+
     def on_spike(self, point: Array, replicates: Indices) -> Mask:
         """Which points are falling without bound, toward a fit that describes nothing."""
         return np.zeros(len(point), dtype=np.bool_)

@@ -13,6 +13,7 @@ from lifemath.arrays import Array, Mask
 from lifemath.optimize.descents import Descents
 from lifemath.optimize.newton import FAR, descend
 from lifemath.optimize.objective import Objective
+from lifemath.optimize.ridges import pursue
 
 TOLERANCE = 1e-10
 
@@ -55,7 +56,7 @@ class Verdicts:
 
 
 def polish(objective: Objective, descents: Descents, budget: int = _POLISH_BUDGET) -> None:
-    descend(objective, descents, budget, TOLERANCE)
+    (pursue if descents.axes.shape[2] == objective.dimension > 1 else descend)(objective, descents, budget, TOLERANCE)
 
 
 def looks_stationary(descents: Descents, stride: float = _SHORT_STRIDE) -> Mask:

@@ -184,6 +184,14 @@ class PlainObjective(ModelObjective):
     def move_walls(self, pressed: Mask) -> bool:
         return self.coordinates.move_walls(pressed)
 
+    def extrapolated(
+        self, origin: Array, point: Array, shares: Array, replicates: Indices
+    ) -> Array | None:
+        if self.family.innermost.parts or not self.family.is_movable:
+            return None
+        full = self.evaluate(np.stack((origin, point), axis=1), replicates)[1]
+        return self.reduce(starts.extrapolated(self.coordinates, full, shares, replicates))
+
     def on_spike(self, point: Array, replicates: Indices) -> Mask:
         spiked = np.zeros(len(point), dtype=np.bool_)
         if self.criterion.has_densities:

@@ -8,7 +8,7 @@ import numpy as np
 from lifemath.arrays import Array, Indices, Real
 from lifemath.data.rough_cdf import FIRST, HIGH, LAST, LOW, MIDDLE, RoughCdf
 from lifemath.data.sample import pick
-from lifemath.distributions.axes import ShiftedAxis
+from lifemath.distributions.axes import ShiftedAxis, Times
 from lifemath.distributions.parameters import Role
 from lifemath.estimation.models.coordinates import SHARPENING, Coordinates, Values
 from lifemath.estimation.models.objective import ModelObjective
@@ -22,6 +22,7 @@ _WIDENING = 3.0
 _CLUSTER_SHARES = (0.3, 0.5, 0.7)
 _VARIATION = 2.5
 _AT_END = 25.0
+_MODERATE = 3.0
 
 
 def central_start(coordinates: Coordinates, replicates: Indices) -> Array:
@@ -168,6 +169,20 @@ def matched_through(
     points = points + np.where(np.isfinite(excess), excess, 0.0) * sharpening(coordinates)
     wanted, found = _straightened(coordinates, points, replicates, time[..., 1:2], cdf[..., 1:2])
     return moved(coordinates, points, replicates, wanted - found)
+
+
+def extrapolated(coordinates: Coordinates, path: Array, shares: Array, replicates: Indices) -> Array:
+    """Points beyond the second of each `path` of two, that keep its curve's middle and spread.
+
+    Those are what make a ridge narrow, and keeping them is what bends it. The way on changes no
+    coordinate by more than each of `shares` of itself.
+    """
+    here, way = path[:, 1:], np.diff(path, axis=1)
+    way /= (np.abs(way) / np.maximum(np.abs(here), _MODERATE)).max(axis=2, keepdims=True)
+    time = pick(coordinates.sample.rough_cdf.time, replicates)[:, None, LOW : HIGH + 1]
+    chain = coordinates.family.build(*coordinates.values(here, replicates).values())
+    cdf = chain.law.cdf(chain.variate(Times(time))[0])
+    return matched_through(coordinates, here + shares[:, None] * way, replicates, time, cdf)
 
 
 def _straightened(

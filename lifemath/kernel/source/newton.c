@@ -18,9 +18,15 @@
 #define STRAIGHT 4
 #define BENT 3
 #define TRIALS (STRAIGHT + BENT)
-/* An axis with less curvature than this lies along a valley, and not across it. */
-#define SOFT 1.0
-#define BENT_BELOW 10.0
+/* An axis with more curvature than this lies across any valley. */
+#define FIRM 1.0
+#include <stdlib.h>
+#define E(n, v) ({ static double x = -1; if (x < 0) x = getenv(n) ? atof(getenv(n)) : v; x; })
+#define BENT_BELOW E("BB", 10)
+#define CARRIED E("CA", 2)
+#define S1 0.5
+#define S2 1.15
+#define S3 2.5
 
 /* The stencil's m points: a step along each axis, and along each pair of axes; then the same steps
  * back. A rough one leaves out the pairs' second half. */
@@ -62,58 +68,83 @@ ROUTINE(differentiate, "(m),(),(f)->(f),(f,f),()") {
     *operand[5] = blocked ? INFINITY : largest;
 }
 
+/* The share of `vector` along each axis. */
+static void along_axes(intptr_t d, intptr_t f, const double *axes, const double *vector,
+                       double *share) {
+    EACH(i, f) share[i] = 0;
+    for (intptr_t k = 0; k < d; k++) EACH(i, f) share[i] += vector[k] * axes[k * f + i];
+}
+
+static void move_along(intptr_t d, intptr_t f, const double *axes, const double *point,
+                       const double *move, double *moved) {
+    for (intptr_t k = 0; k < d; k++) {
+        double sum = 0;
+        for (intptr_t i = 0; i < f; i++) sum += move[i] * axes[k * f + i];
+        moved[k] = point[k] + sum;
+    }
+}
+
+/* How many of the flattest axes run along the valley: those that carry the way `back`. */
+static intptr_t count_along(intptr_t f, const double *back, const double *curvature) {
+    double total = 0, carried = back[0] * back[0];
+    for (intptr_t i = 0; i < f; i++) total += back[i] * back[i];
+    intptr_t along = 1;
+    for (; along < f - 1 && curvature[along] < FIRM && carried < CARRIED * total; along++)
+        carried += back[along] * back[along];
+    return along;
+}
+
 /* In a narrow valley that bends, a straight move soon hits the side. So continue the cubic that
- * joins the floor `here` to the one in the `trail`, along the valley at both. The first `soft` axes
- * run along it. Gives each trial's move from the floor along the axes, or false if there is none. */
-static int follow_bend(intptr_t d, intptr_t f, intptr_t soft, const double *axes, const double *here,
-                       const double *trail, double radius, double move[BENT][f]) {
-    static const double shares[BENT] = {0.5, 1.15, 2.5};
-    double back[f], heading[f], square = 0, overlap = 0, longest = 0;
-    for (intptr_t i = 0; i < f; i++) {
-        back[i] = heading[i] = 0;
-        for (intptr_t k = 0; k < d; k++) {
-            back[i] += (trail[k] - here[k]) * axes[k * f + i];
-            heading[i] += trail[d + k] * axes[k * f + i];
-        }
-        if (i >= soft) continue;
+ * comes from the last step's floor, which lies `back` from this one's, and runs along the valley at
+ * both. `turn` takes that step's axes to these. False if it has not come along the valley at all. */
+static int follow_bend(intptr_t f, intptr_t along, const double *back, const double *turn,
+                       double radius, double move[BENT][f]) {
+    static const double shares[BENT] = {S1, S2, S3};
+    double heading[f], square = 0, overlap = 0, longest = 0;
+    EACH(i, f) heading[i] = 0;
+    for (intptr_t j = 0; j < along; j++) {
+        double share = 0;
+        for (intptr_t i = 0; i < f; i++) share += turn[j * f + i] * back[i];
+        EACH(i, f) heading[i] += share * turn[j * f + i];
+    }
+    for (intptr_t i = 0; i < along; i++) {
         square += back[i] * back[i], overlap += back[i] * heading[i];
         longest = at_least(longest, fabs(back[i]));
     }
-    if (!(overlap < 0)) return 0;
+    if (!(overlap > 0.25 * square)) return 0;
     for (int n = 0; n < BENT; n++) {
-        double ahead = shares[n] * at_most(radius / (2.5 * longest), 1);
+        double ahead = shares[n] * at_most(radius / (shares[BENT - 1] * longest), 1);
         for (intptr_t i = 0; i < f; i++) {
             double slope = heading[i] * (square / overlap);
             double bend = 3 * back[i] - slope - ahead * (slope - 2 * back[i]);
-            move[n][i] = i < soft ? -ahead * back[i] : ahead * ahead * bend;
+            move[n][i] = i < along ? -ahead * back[i] : ahead * ahead * bend;
         }
     }
     return 1;
 }
 
-/* Turn the axes by the Hessian's eigenvectors, suit a stencil step to each, and lay out the moves
+/* Turn the axes by the Hessian's eigenvectors, suit a stencil step to each, and lay out the points
  * to try. `largest` is as above, or negative for derivatives that needed no stencil. `trusted` says
  * whether the stencil was of a fitting size. */
-ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),(),(7,d),(7),(2,d),()") {
+ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(d)->(d,f),(f),(),(),(),(7,d),(7),(d),()") {
     const intptr_t d = size[0], f = size[1];
     const double *point = operand[0], *old_axes = operand[1], *old_step = operand[2];
     const double radius = *operand[3], magnitude = *operand[4], *gradient = operand[5];
     const double *curvature = operand[6], *turn = operand[7], largest = *operand[8];
+    const double *old_floor = operand[9], goal = STENCIL_RISE * magnitude;
     double *axes = operand[10], *step = operand[11], *trial = operand[15], *length = operand[16];
-    double *bottom = operand[17], *heading = bottom + d;
-    const double goal = STENCIL_RISE * magnitude;
-    double newton[f], stride = 0, promise = 0;
+    double slope[f], newton[f], stride = 0, promise = 0;
     int trusted = largest < 30 * goal;
 
+    for (intptr_t k = 0; k < d; k++) along_axes(f, f, turn, old_axes + k * f, axes + k * f);
+    along_axes(f, f, turn, gradient, slope);
     for (intptr_t i = 0; i < f; i++) {
-        double slope = 0;
-        for (intptr_t j = 0; j < f; j++) slope += gradient[j] * turn[j * f + i];
         step[i] = at_most(sqrt(goal / fabs(curvature[i])), WIDEST_STEP);
         step[i] = at_least(largest == INFINITY ? 0.02 * old_step[i] : step[i], FINEST_STEP);
         trusted &= largest < 0 || step[i] < 30 * old_step[i];
         double least = ROUNDING * magnitude / (step[i] * step[i]);
         double stiffness = at_least(fabs(curvature[i]), least);
-        newton[i] = -slope / stiffness;
+        newton[i] = -slope[i] / stiffness;
         /* On a saddle the gradient may vanish, so leave it by a fair stride. */
         if (curvature[i] < -4 * least)
             newton[i] = copysign(at_least(fabs(newton[i]), 0.5 * radius), newton[i]);
@@ -122,41 +153,32 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(2,d)->(d,f),(f),(),(),()
     }
     *operand[12] = stride, *operand[13] = promise, *operand[14] = trusted;
 
-    EACH(n, d * f) axes[n] = 0;
-    for (intptr_t k = 0; k < d; k++)
-        for (intptr_t j = 0; j < f; j++)
-            EACH(i, f) axes[k * f + i] += old_axes[k * f + j] * turn[j * f + i];
-
-    intptr_t soft = 1;
-    while (soft < f - 1 && curvature[soft] < SOFT) soft++;
-    for (intptr_t k = 0; k < d; k++) {
-        bottom[k] = point[k], heading[k] = 0;
-        for (intptr_t i = 0; i < f; i++)
-            (i < soft ? heading : bottom)[k] += within(newton[i], radius) * axes[k * f + i];
-    }
-    double move[TRIALS][f];
-    int bent = curvature[0] < BENT_BELOW && follow_bend(d, f, soft, axes, bottom, operand[9], radius, move + STRAIGHT);
-    /* A short step in a firm bowl needs no rivals. */
-    int safe = trusted && curvature[0] > SOFT && stride < LONG_STEP && stride < 0.4 * radius;
-    *operand[18] = safe ? 1 : bent ? TRIALS : STRAIGHT;
-    const double reach = 0.3 * at_most(stride, radius);
+    double move[TRIALS][f], reach = 0.3 * at_most(stride, radius);
     for (intptr_t i = 0; i < f; i++) {
         /* Shortening one axis leaves the stiff ones their full step. */
         double plain = move[0][i] = within(newton[i], radius);
         move[1][i] = fabs(newton[i]) > LONG_STEP ? 2.5 * plain : plain;
         move[2][i] = within(newton[i], reach);
         move[3][i] = 0.25 * move[2][i];
-        for (int n = STRAIGHT; n < TRIALS; n++)
-            move[n][i] = bent ? move[n][i] + (i < soft ? 0 : plain) : plain;
     }
+
+    double chord[d], back[f], down[f];
+    EACH(k, d) chord[k] = old_floor[k] - point[k];
+    along_axes(d, f, axes, chord, back);
+    intptr_t along = count_along(f, back, curvature);
+    EACH(i, f) down[i] = i < along ? 0 : move[0][i], back[i] -= down[i];
+    move_along(d, f, axes, point, down, operand[17]);
+    int is_bent = f > 1 && curvature[0] < BENT_BELOW &&
+                  follow_bend(f, along, back, turn, radius, move + STRAIGHT);
+    for (int n = STRAIGHT; n < TRIALS; n++) EACH(i, f) move[n][i] = is_bent ? move[n][i] + down[i] : 0;
+
+    /* A short step in a firm bowl needs no rivals. */
+    int is_safe = trusted && curvature[0] > FIRM && stride < at_most(LONG_STEP, 0.4 * radius);
+    *operand[18] = is_safe ? 1 : is_bent ? TRIALS : STRAIGHT;
     for (int n = 0; n < TRIALS; n++) {
+        move_along(d, f, axes, point, move[n], trial + n * d);
         length[n] = 0;
         for (intptr_t i = 0; i < f; i++) length[n] = at_least(length[n], fabs(move[n][i]));
-        for (intptr_t k = 0; k < d; k++) {
-            double along = 0;
-            for (intptr_t i = 0; i < f; i++) along += move[n][i] * axes[k * f + i];
-            trial[n * d + k] = point[k] + along;
-        }
     }
 }
 
