@@ -43,6 +43,8 @@ _ONLY_BY_NAME = ("shifted", "limited", "scaled")
 # It too can claim that some units never fail.
 _BASELINES_BY_NAME = ("signed_gompertz",)
 _SAME_LIMIT = 0.05
+# A model with a redundant parameter has the second status even where it runs to a limit.
+_AT_LIMITS = {"boundary", "not_identifiable"}
 _REPAIRS = 4
 _OUTDONE = "No finite fit was found that is as good as its special case {}."
 _SPIKE = "Its likelihood has only an infinite spike on these data, and no finite optimum."
@@ -335,7 +337,7 @@ def _objective(outcome: FitResult | str) -> float:
 
 def _share_a_limit(own: FitResult | str, case: FitResult) -> bool:
     """Of two forms of one curve, one may follow a limit a little further before it overflows."""
-    if not (isinstance(own, FitResult) and own.status == case.status == "boundary"):
+    if not (isinstance(own, FitResult) and {own.status, case.status} <= _AT_LIMITS):
         return False
     size = 1.0 if case.method in ("mle", "mps") else 0.2 * abs(case.objective)
     return own.objective < case.objective + _SAME_LIMIT * size

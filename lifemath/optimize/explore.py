@@ -6,13 +6,18 @@ from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.optimize.descents import Descents
 from lifemath.optimize.newton import ROUGH, descend
 from lifemath.optimize.objective import Objective
+from lifemath.optimize.ridges import leap
 from lifemath.optimize.verdict import looks_stationary
 
 SAME_POINT = 0.1
 # A descent this close to the lead may win once it is polished.
 CONTENDER = 0.02
 
-_ROUNDS = (5, 5, 4, 4, 12, 20, 30)
+_ROUNDS = (5, 4, 3, 3, 4, 5, 6, 10, 15, 25)
+# By this round, those that are bound for an interior optimum have mostly reached it.
+_FIRST_LEAP = 3
+# A descent crawls if a round gains less than this, though its Newton step is longer than this.
+_CRAWL, _STRIDING = 0.005, 0.01
 # A descent goes on while this many more rounds at its present pace would bring it to the lead.
 _PATIENCE = 12.0
 # Within this of an optimum, a descent that follows its valley toward it is bound for it.
@@ -68,9 +73,14 @@ def explore(
         behind = value - np.minimum(np.where(aside, np.inf, value).min(axis=1), record)[:, None]
         pace = (before - value) * max(1.0, _ROUNDS[0] / budget)
         hopeless = (behind > _PATIENCE * pace + CONTENDER) & (number > 0)
-        descents.stop((~kept | spiked | hopeless).ravel())
+        # The polish takes the best of those that crawl toward a limit the rest of the way.
+        outward = descents.distance > np.maximum(np.abs(origin).max(axis=1), _LIMIT)
+        crawling = (outward & (descents.stride > _STRIDING)).reshape(shape) & (pace < _CRAWL)
+        descents.stop((~kept | spiked | hopeless | (crawling & (behind <= CONTENDER))).ravel())
         if not descents.moving.any():
             break
+        if _FIRST_LEAP <= number < len(_ROUNDS) - 1:
+            leap(objective, descents, origin, outward, ROUGH)
     optimum = looks_stationary(descents, stride=0.2).reshape(shape)
     order = np.argsort(np.where(kept & ~aside, score(descents).reshape(shape), np.inf), axis=1)
     leading = (np.argsort(order, axis=1) < 2) & (behind <= CONTENDER) & ~aside

@@ -34,6 +34,8 @@ _FIRST_POLISH, _EXTENSIONS = 3, 5
 # How close to the lead a corner must be: at its start, after two steps, and to be set free.
 _CORNER_GAPS = (12.0, 3.0, 1.5)
 _PATIENT_BUDGET, _SUBMODEL_MARGIN = 30, 1e-5
+# Within these, an estimate carried over from a stand-in is right to 1e-6 of a standard error.
+_SAME_CURVATURE, _SLIGHT_GAIN, _NEGLIGIBLE = 5e-5, 1e-6, 1e-6
 
 
 @dataclass
@@ -119,8 +121,12 @@ def _from_one_start(
 
 def _holds_on(objective: Objective, stand_in: Objective, optima: Optima) -> bool:
     """Whether all are optima of `objective` too, after a slight move that this makes."""
-    converged = bool((optima.status == Status.CONVERGED).all())
-    return converged and carry_over(objective, stand_in, optima.descents)
+    if not (optima.status == Status.CONVERGED).all():
+        return False
+    ends = optima.descents
+    error = objective(ends.point[:, None], ends.replicates)[:, 0] - ends.value
+    gain, mismatch = carry_over(objective, stand_in, ends, error, _NEGLIGIBLE)
+    return bool(mismatch.max() < _SAME_CURVATURE and gain.max() < _SLIGHT_GAIN)
 
 
 def _ranked_through(

@@ -12,7 +12,7 @@ from lifemath.optimize.explore import CONTENDER
 from lifemath.optimize.multistart import PRESSED, Optima, conclude, judged
 from lifemath.optimize.newton import FAR, descend
 from lifemath.optimize.objective import Objective
-from lifemath.optimize.verdict import Status, polish
+from lifemath.optimize.verdict import Status, carry_over, polish
 
 _ROUGH_BUDGET = 12
 # After a Newton step this short in a bowl this firm, a point is right to about its square.
@@ -26,8 +26,8 @@ _MISLEADING = 0.05
 _MARGIN = 10.0
 # A descent goes on while so many more rounds at its present pace would beat the record.
 _ROUNDS, _ROUND, _PATIENCE = 10, 2, 20.0
-# The longest correction that needs no check, in standard errors and in coordinates.
-_SLIGHT, _SHORT = 3e-3, 1e-2
+# Within these, a refit carried over from the likeness is right to 1e-4 of a standard error.
+_SLIGHT_GAIN, _NEGLIGIBLE = 4.5e-6, 3e-4
 
 
 def refit(
@@ -54,7 +54,9 @@ def refit(
     sound = (doubt < _FAITHFUL) & (bowl | edge)
     if (bowl := bowl & sound).any():
         corrected = descents[bowl]
-        sound[bowl] = _correct(objective, likeness, corrected, defect[bowl])
+        corrected.value -= defect[bowl]
+        gain = carry_over(objective, likeness, corrected, defect[bowl], _NEGLIGIBLE)[0]
+        sound[bowl] = gain < _SLIGHT_GAIN
         descents[bowl] = corrected
     if (edge := edge & sound).any():
         sound[edge] = ~objective.on_spike(descents.point[edge], replicates[edge])
@@ -124,15 +126,3 @@ def _finish(objective: Objective, descents: Descents, level: float, *, walls_mov
 def _replace(optima: Optima, index: Indices, other: Optima) -> None:
     optima.descents[index] = other.descents
     optima.status[index], optima.drift[index] = other.status, other.drift
-
-
-def _correct(objective: Objective, likeness: Objective, optima: Descents, defect: Array) -> Mask:
-    """Take the Newton step from the likeness's optima, where it is slight. Says where it was."""
-    ahead = optima.around(optima.steps)[:, : objective.dimension]
-    defects = objective(ahead, optima.replicates) - likeness(ahead, optima.replicates)
-    step = (defect[:, None] - defects) / (optima.steps * optima.curvature)
-    fall = 0.5 * np.vecdot(step * optima.curvature, step)
-    slight: Mask = (2.0 * fall < _SLIGHT**2) & (np.abs(step).max(axis=1) < _SHORT)
-    optima.point[slight] += np.matvec(optima.axes, step)[slight]
-    optima.value[slight] -= fall[slight]
-    return slight

@@ -11,7 +11,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Mask
 from lifemath.optimize.descents import Descents
-from lifemath.optimize.newton import FAR, descend
+from lifemath.optimize.newton import FAR
 from lifemath.optimize.objective import Objective
 from lifemath.optimize.ridges import pursue
 
@@ -27,8 +27,8 @@ _PROBES = np.array([-3.0, -0.5, 0.5, 3.0])
 _PROBE_BUDGET = 25
 _POLISH_BUDGET = 60
 _RESTARTS = 4
-# Within these, an estimate carried over from a stand-in is right to 1e-6 of a standard error.
-_SAME_CURVATURE, _SLIGHT_GAIN, _NEGLIGIBLE = 5e-5, 1e-6, 1e-6
+# A copy whose curvature is out by this share says nothing of where the optimum is.
+_UNLIKE = 0.1
 
 
 class Status(IntEnum):
@@ -56,7 +56,7 @@ class Verdicts:
 
 
 def polish(objective: Objective, descents: Descents, budget: int = _POLISH_BUDGET) -> None:
-    (pursue if descents.axes.shape[2] == objective.dimension > 1 else descend)(objective, descents, budget, TOLERANCE)
+    pursue(objective, descents, budget, TOLERANCE)
 
 
 def looks_stationary(descents: Descents, stride: float = _SHORT_STRIDE) -> Mask:
@@ -88,31 +88,33 @@ def judge(objective: Objective, descents: Descents, restarts: int = _RESTARTS) -
     return verdicts
 
 
-def carry_over(objective: Objective, stand_in: Objective, optima: Descents) -> bool:
-    """Move the `optima` of `stand_in` onto those of `objective`, and say if that is all they need.
+def carry_over(
+    objective: Objective, copy: Objective, optima: Descents, error: Array, negligible: float
+) -> tuple[Array, Array]:
+    """Move the `optima` of a cheaper `copy` onto those of `objective`, which is `error` above it.
 
-    The two differ by so little that one or two points on each axis measure it, where a Newton step
-    and its verdict take five or more.
+    The two differ by so little that a point on each axis measures it, where a Newton step and its
+    verdict take five or more. It takes a second only if the first shows more than a `negligible`
+    share of the rise. Gives what each gained, and the share by which its curvature was out.
     """
     reach, free = _CHECK_STEPS * optima.steps, objective.dimension
-    points = np.concatenate((optima.point[:, None], optima.around(reach)), axis=1)
-    error = -stand_in(points, optima.replicates)
-    error[:, : 1 + free] += objective(points[:, : 1 + free], optima.replicates)
-    ahead = error[:, 1 : 1 + free] - error[:, :1]
+    points, whose = optima.around(reach), optima.replicates
+    ahead = objective(points[:, :free], whose) - copy(points[:, :free], whose) - error[:, None]
     behind = -ahead
-    if not (np.abs(ahead) < _NEGLIGIBLE * optima.curvature * reach**2).all():
-        behind = objective(points[:, 1 + free :], optima.replicates)
-        behind += error[:, 1 + free :] - error[:, :1]
+    doubtful = ~(np.abs(ahead) < negligible * optima.curvature * reach**2).all(axis=1)
+    if doubtful.any():
+        back, whose = points[doubtful, free:], whose[doubtful]
+        behind[doubtful] = objective(back, whose) - copy(back, whose) - error[doubtful, None]
     slope, bend = 0.5 * (ahead - behind) / reach, (ahead + behind) / reach**2
-    mismatch = np.abs(bend / optima.curvature).max()
-    if not mismatch < 0.1:
-        return False
-    optima.curvature = optima.curvature + bend
+    mismatch = np.abs(bend / optima.curvature).max(axis=1)
+    alike = (mismatch < _UNLIKE)[:, None]
+    optima.curvature = optima.curvature + np.where(alike, bend, 0.0)
     move = -slope / optima.curvature
-    gain = -0.5 * np.vecdot(slope, move)
-    optima.point = optima.point + np.matvec(optima.axes, move)
-    optima.value = optima.value + error[:, 0] - gain
-    return bool(mismatch < _SAME_CURVATURE and gain.max() < _SLIGHT_GAIN)
+    alike &= np.abs(move).max(axis=1, keepdims=True) < _SHORT_STRIDE
+    gain = np.where(alike[:, 0], -0.5 * np.vecdot(slope, move), np.inf)
+    optima.point = optima.point + np.matvec(optima.axes, np.where(alike, move, 0.0))
+    optima.value = optima.value + error - np.where(alike[:, 0], gain, 0.0)
+    return gain, mismatch
 
 
 def _test_bowl(objective: Objective, descents: Descents, stationary: Mask) -> tuple[Mask, Mask]:

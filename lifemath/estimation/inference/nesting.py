@@ -6,6 +6,7 @@ import numpy as np
 
 from lifemath.distributions.catalogue import Definitions, find_family
 from lifemath.estimation.inference.coefficients import centred
+from lifemath.estimation.models.coordinates import is_near_float_limits
 from lifemath.estimation.models.kinds import model_of
 from lifemath.estimation.models.model import ModelToFit
 from lifemath.estimation.models.regression.effects import GENERAL
@@ -13,6 +14,9 @@ from lifemath.estimation.models.regression.model import Regression
 from lifemath.estimation.models.regression.terms import Column
 from lifemath.estimation.models.special_cases import embed
 from lifemath.estimation.records import Estimate
+
+# A parameter whose log is beyond this runs along a ridge, and is drawn back by so much at a time.
+_FAR, _RETREAT = 4.0, 0.5
 
 
 def is_nested(case: Estimate, outer: str, define: Definitions | None = None) -> bool:
@@ -34,12 +38,26 @@ def start_from(case: Estimate, outer: ModelToFit) -> dict[str, float]:
     """The parameters of `outer`, centred if it has covariates, that give the curves of `case`."""
     inner = model_of(case)
     if not (isinstance(inner, Regression) and isinstance(outer, Regression)):
-        return embed(case.params, case.distribution, outer.name, outer.define)
+        return _within_floats(case, outer)
     params = centred(case).params
     if all((e in inner.centred_effects) == (e in outer.centred_effects) for e in GENERAL):
         return _embedded(params, inner, outer, 1.0)
     at_zero = {name: float(value) for name, value in inner.reported(params).items()}
     return dict(outer.as_fitted(_embedded(at_zero, inner, outer, 0.0)))
+
+
+def _within_floats(case: Estimate, outer: ModelToFit) -> dict[str, float]:
+    """A limit may lie where the other form overflows. If so, go back along its ridge."""
+    domains = find_family(case.distribution, outer.define).parameters
+    params = dict(case.params)
+    positive = [p.name for p in find_family(outer.name, outer.define).parameters if p.lower == 0]
+    while True:
+        found = embed(params, case.distribution, outer.name, outer.define)
+        logs = {p.name: np.log(params[p.name]) for p in domains if p.lower == 0}
+        far = {name: size for name, size in logs.items() if _FAR < abs(size) < np.inf}
+        if not (far and any(is_near_float_limits(found[name]) for name in positive)):
+            return found
+        params |= {name: np.exp(size - np.sign(size) * _RETREAT) for name, size in far.items()}
 
 
 def _embedded(

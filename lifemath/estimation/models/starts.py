@@ -171,7 +171,9 @@ def matched_through(
     return moved(coordinates, points, replicates, wanted - found)
 
 
-def extrapolated(coordinates: Coordinates, path: Array, shares: Array, replicates: Indices) -> Array:
+def extrapolated(
+    coordinates: Coordinates, path: Array, shares: Array, replicates: Indices
+) -> Array:
     """Points beyond the second of each `path` of two, that keep its curve's middle and spread.
 
     Those are what make a ridge narrow, and keeping them is what bends it. The way on changes no

@@ -20,13 +20,8 @@
 #define TRIALS (STRAIGHT + BENT)
 /* An axis with more curvature than this lies across any valley. */
 #define FIRM 1.0
-#include <stdlib.h>
-#define E(n, v) ({ static double x = -1; if (x < 0) x = getenv(n) ? atof(getenv(n)) : v; x; })
-#define BENT_BELOW E("BB", 10)
-#define CARRIED E("CA", 2)
-#define S1 0.5
-#define S2 1.15
-#define S3 2.5
+/* Off its floor, a valley that bends can seem this curved along its length. */
+#define SEEMING 10.0
 
 /* The stencil's m points: a step along each axis, and along each pair of axes; then the same steps
  * back. A rough one leaves out the pairs' second half. */
@@ -84,22 +79,13 @@ static void move_along(intptr_t d, intptr_t f, const double *axes, const double 
     }
 }
 
-/* How many of the flattest axes run along the valley: those that carry the way `back`. */
-static intptr_t count_along(intptr_t f, const double *back, const double *curvature) {
-    double total = 0, carried = back[0] * back[0];
-    for (intptr_t i = 0; i < f; i++) total += back[i] * back[i];
-    intptr_t along = 1;
-    for (; along < f - 1 && curvature[along] < FIRM && carried < CARRIED * total; along++)
-        carried += back[along] * back[along];
-    return along;
-}
-
 /* In a narrow valley that bends, a straight move soon hits the side. So continue the cubic that
  * comes from the last step's floor, which lies `back` from this one's, and runs along the valley at
- * both. `turn` takes that step's axes to these. False if it has not come along the valley at all. */
+ * both. The first `along` axes do so, and `turn` takes that step's axes to these. False if the
+ * point has not come along the valley at all. */
 static int follow_bend(intptr_t f, intptr_t along, const double *back, const double *turn,
                        double radius, double move[BENT][f]) {
-    static const double shares[BENT] = {S1, S2, S3};
+    static const double shares[BENT] = {0.5, 1.15, 2.5};
     double heading[f], square = 0, overlap = 0, longest = 0;
     EACH(i, f) heading[i] = 0;
     for (intptr_t j = 0; j < along; j++) {
@@ -165,12 +151,14 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(d)->(d,f),(f),(),(),(),(
     double chord[d], back[f], down[f];
     EACH(k, d) chord[k] = old_floor[k] - point[k];
     along_axes(d, f, axes, chord, back);
-    intptr_t along = count_along(f, back, curvature);
+    intptr_t along = 1;
+    while (along < f - 1 && curvature[along] < FIRM) along++;
     EACH(i, f) down[i] = i < along ? 0 : move[0][i], back[i] -= down[i];
     move_along(d, f, axes, point, down, operand[17]);
-    int is_bent = f > 1 && curvature[0] < BENT_BELOW &&
+    int is_bent = f > 1 && curvature[0] < SEEMING &&
                   follow_bend(f, along, back, turn, radius, move + STRAIGHT);
-    for (int n = STRAIGHT; n < TRIALS; n++) EACH(i, f) move[n][i] = is_bent ? move[n][i] + down[i] : 0;
+    for (int n = STRAIGHT; n < TRIALS; n++)
+        EACH(i, f) move[n][i] = is_bent ? move[n][i] + down[i] : 0;
 
     /* A short step in a firm bowl needs no rivals. */
     int is_safe = trusted && curvature[0] > FIRM && stride < at_most(LONG_STEP, 0.4 * radius);
