@@ -86,6 +86,9 @@ def search(objective: Objective, replicates: Indices, hints: Array | None = None
     starts = starts if hints is None else np.concatenate((starts, hints), axis=1)
     descents = explore(rough, rough.descents(starts, replicates), len(replicates))
     descents = _with_corners(rough, descents, replicates)
+    if hints is not None:
+        # A hint may be an optimum already, which the rough copy could lead away from.
+        descents = Descents.joined(descents, rough.descents(hints, replicates))
     if stand_in:
         optima = _ranked_through(objective, stand_in, rough, descents)
     else:

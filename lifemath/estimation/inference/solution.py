@@ -42,7 +42,9 @@ def solve(model: ModelToFit, data: Any, objective: ModelObjective, starts: Start
     hints = None
     if starts and model.free:
         points = np.concatenate([objective.locate(start) for start in starts], axis=1)
-        hints = np.concatenate((points, objective.off_the_ends(points)), axis=1)
+        inside = objective.off_the_ends(points)
+        hints = np.concatenate((points, inside[:, (inside != points).any(axis=(0, 2))]), axis=1)
+        objective.make_room(points[0], ONE_SAMPLE.repeat(len(starts)))
     optima = search(objective, ONE_SAMPLE, hints)
     if optima.descents.value[0] == np.inf:
         raise LifemathError(
