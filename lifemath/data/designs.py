@@ -46,7 +46,7 @@ def chunks(replicates: int, width: int, effort: int = 1) -> Iterator[Chunk]:
     """Even parts, for samples of `width` whose fits each cost `effort` times the cheapest."""
     most = max(1, min(_CHUNK_OBSERVATIONS // width, _CHUNK_REPLICATES) // effort)
     parts = -(-replicates // most)
-    if 2 * replicates * width * effort > _CHUNK_OBSERVATIONS:
+    if replicates * width * effort > _CHUNK_OBSERVATIONS:
         parts = min(parts + parts % 2, replicates)  # so that two workers finish together
     for part in range(parts):
         first = part * replicates // parts
@@ -74,7 +74,9 @@ def _uniforms(width: int, seed: int, chunk: Chunk) -> Array:
 
 def lives(curve: Curve, units: int, seed: int, chunk: Chunk) -> Array:
     """The sorted lives of `units` units, for each replicate."""
-    return np.sort(in_blocks(curve.quantile, _uniforms(units, seed, chunk)), axis=1)
+    # A quantile that iterates is quicker on shares in order. Its rounding can undo that order.
+    time = in_blocks(curve.quantile, np.sort(_uniforms(units, seed, chunk), axis=1))
+    return np.sort(time, axis=1) if (time[:, 1:] < time[:, :-1]).any() else time
 
 
 def complete(time: Array) -> Sample:

@@ -22,6 +22,9 @@ _CRAWL, _STRIDING = 0.005, 0.01
 _PATIENCE = 12.0
 # Within this of an optimum, a descent that follows its valley toward it is bound for it.
 _BASIN = 2.0
+# Further off, the squared cosine of its course to the optimum must be above this. At its last
+# slope, it may not fall more than this many times as far as the optimum lies below it.
+_HEADING, _STEEPER = 0.8, 2.0
 # With more dimensions than this, one valley can hold several optima close together.
 SIMPLE_VALLEYS = 3
 # The steps in each heat, and how many times the final number of starts go through to the next.
@@ -63,9 +66,8 @@ def explore(
         descend(objective, descents, budget)
         value = descents.value.reshape(shape)
         kept &= ~_is_repeat(descents.point.reshape(*shape, -1), value, kept)
-        stationary = looks_stationary(descents)
-        if objective.dimension <= SIMPLE_VALLEYS:
-            kept &= ~_is_captured(descents, origin, stationary, shape)
+        if objective.dimension <= SIMPLE_VALLEYS and descents.moving.any():
+            kept &= ~_is_captured(descents, origin, (before - value).ravel(), shape)
         alive = kept.ravel()
         spiked[kept] = leading_spikes(objective, descents[alive], spiked[kept])
         aside = spiked.copy()
@@ -97,23 +99,29 @@ def explore(
     return descents[finalists.ravel()]
 
 
-def _is_captured(
-    descents: Descents, origin: Array, stationary: Mask, shape: tuple[int, int]
-) -> Mask:
-    """Which descents came from `origin` toward the lowest optimum, and are inside its bowl."""
-    value = descents.value.reshape(shape)
-    optima = np.where(stationary.reshape(shape), value, np.inf)
-    best = optima.argmin(axis=1) + shape[1] * np.arange(shape[0])
-    rise = value - optima.min(axis=1, keepdims=True)
-    now, then = (
-        p.reshape(*shape, -1) - descents.point[best, None] for p in (descents.point, origin)
-    )
-    along = np.vecdot(now, descents.axes[best, None, :, 0])
-    ratio = rise / (0.5 * descents.curvature[best, :1] * along * along)
-    distance = np.vecdot(now, now)
+def _is_captured(descents: Descents, origin: Array, fall: Array, shape: tuple[int, int]) -> Mask:
+    """Which descents are bound for the lowest optimum of their replicate."""
+    stationary = looks_stationary(descents)
+    if not stationary.any():
+        return stationary.reshape(shape)
+    optima = np.where(stationary, descents.value, np.inf).reshape(shape)
+    best = (optima.argmin(axis=1) + shape[1] * np.arange(shape[0])).repeat(shape[1])
+    captured = is_bound_for(descents, origin, fall, descents[best]) & stationary[best]
+    return (captured & ~stationary).reshape(shape)
+
+
+def is_bound_for(descents: Descents, origin: Array, fall: Array, optima: Descents) -> Mask:
+    """Which descents, having come from `origin` with this `fall`, can only end at their optimum."""
+    now, then = descents.point - optima.point, origin - optima.point
+    rise, distance, way = descents.value - optima.value, np.vecdot(now, now), then - now
+    along = np.vecdot(now, optima.axes[:, :, 0])
+    ratio = rise / (0.5 * optima.curvature[:, 0] * along * along)
     inward = (distance < 0.5 * np.vecdot(then, then)) & (along * along > 0.7 * distance)
-    captured: Mask = inward & (rise > 0) & (rise < _BASIN) & (ratio > 0.3) & (ratio < 3.0)
-    return captured & ~stationary.reshape(shape)
+    in_bowl = inward & (rise < _BASIN) & (ratio > 0.3) & (ratio < 3.0)
+    toward = np.vecdot(way, now)
+    heading = (toward > 0) & (toward * toward > _HEADING * np.vecdot(way, way) * distance)
+    bound: Mask = (rise > 0) & (in_bowl | (heading & (fall * distance < _STEEPER * rise * toward)))
+    return bound
 
 
 def _is_repeat(point: Array, value: Array, kept: Mask, near: float = SAME_POINT) -> Mask:

@@ -27,7 +27,7 @@ _COSTLY_WIDTH = 5000
 _REACH, _REACH_EACH = 50.0, 1e-3
 _TIE = 1e-7
 # This far past a wall, the objective is still falling by 0.0003 for each unit of a coordinate.
-PRESSED = 0.01
+_PRESSED = 0.01
 # A wall is moved if so many units more at the present slope would bring a descent to the lead.
 _FURTHER = 100.0
 _FIRST_POLISH, _EXTENSIONS = 3, 5
@@ -250,7 +250,7 @@ def _finish(objective: Objective, descents: Descents, *, competing: bool) -> Non
         past = objective.overshoot(
             objective.lift(descents.point, descents.replicates), descents.replicates
         )
-        pressed, gain = past > PRESSED, before - descents.value
+        pressed, gain = past > _PRESSED, before - descents.value
         going = descents.moving & (gain > CONTENDER * (extension > 0))
         if not (going.any() or pressed.any()):
             return

@@ -8,16 +8,17 @@ import numpy as np
 
 from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.optimize.descents import Descents
-from lifemath.optimize.explore import CONTENDER
-from lifemath.optimize.multistart import PRESSED, Optima, conclude, judged
-from lifemath.optimize.newton import FAR, descend
+from lifemath.optimize.explore import CONTENDER, SIMPLE_VALLEYS, is_bound_for
+from lifemath.optimize.multistart import Optima, judged
+from lifemath.optimize.newton import FAR, ROUGH, descend
 from lifemath.optimize.objective import Objective
+from lifemath.optimize.ridges import pursue
 from lifemath.optimize.verdict import Status, carry_over, polish
 
 _ROUGH_BUDGET = 12
 # After a Newton step this short in a bowl this firm, a point is right to about its square.
 _LAST_STRIDE, _FIRM_CURVATURE = 2e-3, 0.1
-_LEGS, _LEG, _LEVEL = 6, 10, 1e-4
+_LEGS, _LEG, _LEVEL = 6, 9, 1e-4
 # The two functions may fall by this much more or less, for a verdict to carry over.
 _FAITHFUL = 1e-3
 # Beyond this the likeness may have led somewhere else, so the descent starts again.
@@ -72,32 +73,39 @@ def refit(
 def _follow(objective: Objective, descents: Descents, record: Array | None) -> Optima:
     """Descend, and judge those that may beat their `record`."""
     if record is None:
-        descend(objective, descents, _ROUGH_BUDGET)
-        return _finish(objective, descents, _LEVEL, walls_move=True)
+        pursue(objective, descents, _ROUGH_BUDGET, ROUGH)
+        return _finish(objective, descents, _LEVEL)
     blank = np.zeros_like(objective.lift(descents.point, descents.replicates))
     optima = Optima(descents, blank[:, 0] + Status.NOT_CONVERGED, blank)
     if (index := np.flatnonzero(contend(objective, descents, record))).size:
-        _replace(optima, index, _finish(objective, descents[index], CONTENDER, walls_move=False))
+        _replace(optima, index, _finish(objective, descents[index], CONTENDER))
     return optima
 
 
-def contend(objective: Objective, descents: Descents, record: Real) -> Mask:
-    """Descend while each may yet get below its `record`. Says which have, or still may."""
+def contend(
+    objective: Objective, descents: Descents, record: Real, known: Descents | None = None
+) -> Mask:
+    """Descend while each may yet get below its `record`. Says which have, or still may.
+
+    Any that is bound for the one `known` optimum is left.
+    """
     hopeful = np.ones(len(descents.value), dtype=np.bool_)
     for _ in range(_ROUNDS):
-        before = descents.value.copy()
+        before, origin = descents.value.copy(), descents.point.copy()
         descend(objective, descents, _ROUND)
         ahead = _PATIENCE * (before - descents.value) + descents.promise
         # A step that failed says nothing of the pace.
         ahead[descents.failures > 0] = np.inf
         hopeful &= descents.value - np.where(descents.moving, ahead, 0.0) < record
+        if known and objective.dimension <= SIMPLE_VALLEYS:
+            hopeful &= ~is_bound_for(descents, origin, before - descents.value, known)
         descents.stop(~hopeful)
         if not descents.moving.any():
             break
     return hopeful
 
 
-def _finish(objective: Objective, descents: Descents, level: float, *, walls_move: bool) -> Optima:
+def _finish(objective: Objective, descents: Descents, level: float) -> Optima:
     """Polish all that have not plainly arrived, and judge them.
 
     One that is far out, and falls by less than `level` in a leg, has reached its limit.
@@ -115,12 +123,7 @@ def _finish(objective: Objective, descents: Descents, level: float, *, walls_mov
             going[going] = objective.on_spike(ahead.point[going], ahead.replicates[going])
             ahead.stop(going)
         descents[index] = ahead
-    if not walls_move:
-        return judged(objective, descents)
-    past = objective.overshoot(
-        objective.lift(descents.point, descents.replicates), descents.replicates
-    )
-    return (conclude if (past > PRESSED).any() else judged)(objective, descents)
+    return judged(objective, descents)
 
 
 def _replace(optima: Optima, index: Indices, other: Optima) -> None:

@@ -11,6 +11,7 @@ from lifemath.estimation.models.model import ModelToFit
 from lifemath.estimation.models.objective import as_point
 from lifemath.estimation.records import Alternative, Estimate
 from lifemath.optimize.multistart import ROUGH_WIDTH, conclude
+from lifemath.optimize.newton import descend
 from lifemath.optimize.refits import contend
 from lifemath.optimize.verdict import Status
 
@@ -51,7 +52,10 @@ def find_rivals(model: ModelToFit, data: Any, fit: Estimate) -> list[Rival]:
     starts = rough.scattered(_SCORED_EACH * free, _STARTS_EACH * free)
     descents = rough.descents(starts[None], ONE_SAMPLE)
     least = rough.value_at(as_point(fit.params))[0, 0]
-    hopeful = contend(rough, descents, least + most_lost(fit.level, free) + _SPARE)
+    best = rough.descents(rough.locate(fit.params), ONE_SAMPLE)
+    descend(rough, best, 1)
+    rim = least + most_lost(fit.level, free) + _SPARE
+    hopeful = contend(rough, descents, rim, best if fit.status == "converged" else None)
     # Most come back to the fit itself.
     hopeful &= ~(descents.settled & (np.abs(descents.value - least) < 0.1 * _SAME_VALUE))
     if hopeful.any():

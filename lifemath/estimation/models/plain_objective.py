@@ -26,7 +26,7 @@ from lifemath.estimation.models.objective import CALL_SIZE, ModelObjective, as_p
 from lifemath.estimation.models.spikes import find_narrow_peak, has_spike
 from lifemath.estimation.records import Diagnosis, GoodnessOfFit, diagnosis
 from lifemath.optimize.descents import Descents
-from lifemath.optimize.explore import SIMPLE_VALLEYS, explore, set_aside, shortlist
+from lifemath.optimize.explore import CONTENDER, SIMPLE_VALLEYS, explore, set_aside, shortlist
 from lifemath.optimize.newton import descend
 from lifemath.optimize.objective import with_walls
 from lifemath.optimize.verdict import Status
@@ -236,7 +236,7 @@ class PlainObjective(ModelObjective):
         """The parameters of the best point that a quick search finds."""
         if not self.dimension or self.has_one_optimum:
             best = self.descents(self.central_start(replicates), replicates)
-            descend(self, best, 20)
+            descend(self, best, 20, CONTENDER)
         else:
             points = self.starts(replicates, thorough=False)
             found = explore(self, self.descents(points, replicates), len(replicates))

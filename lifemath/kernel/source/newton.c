@@ -14,6 +14,8 @@
 #define WIDEST_RADIUS 8.0
 /* A Newton step this long is crossing an exponential slope, where it falls short. */
 #define LONG_STEP 0.15
+/* One this long, far out, is on its way to a limit, and not to an optimum that is near. */
+#define ADRIFT 0.3
 /* So many trials are straight moves, and so many follow the bend of the valley. */
 #define STRAIGHT 4
 #define BENT 3
@@ -192,7 +194,7 @@ ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(t),(3),()->(d),(),(),(),()"
     *operand[15] = gain > 0 ? grown : trusted ? 0.05 * at_most(stride, radius) : radius;
 
     /* Far out on a ridge the last millionth is not worth the walk, and is soon lost in rounding. */
-    double adrift = distance > far && stride > 0.05 ? on_ridge : 0, noise = ROUNDING * magnitude;
+    double adrift = distance > far && stride > ADRIFT ? on_ridge : 0, noise = ROUNDING * magnitude;
     double enough = at_least(at_least(tolerance, adrift), noise);
     *operand[16] = gain <= at_least(noise, 0.1 * adrift) ? failures + (trusted ? 1 : 0.5) : 0;
     *operand[17] = trusted && promise < enough && gain < 4 * enough;
