@@ -10,15 +10,14 @@ from lifemath.arrays import Array, Indices, Mask, Real
 from lifemath.optimize.descents import Descents
 from lifemath.optimize.explore import CONTENDER, SIMPLE_VALLEYS, is_bound_for
 from lifemath.optimize.multistart import Optima, judged
-from lifemath.optimize.newton import FAR, ROUGH, descend
+from lifemath.optimize.newton import FAR, descend
 from lifemath.optimize.objective import Objective
-from lifemath.optimize.ridges import pursue
-from lifemath.optimize.verdict import Status, carry_over, polish
+from lifemath.optimize.verdict import TOLERANCE, Status, carry_over
 
 _ROUGH_BUDGET = 12
 # After a Newton step this short in a bowl this firm, a point is right to about its square.
 _LAST_STRIDE, _FIRM_CURVATURE = 2e-3, 0.1
-_LEGS, _LEG, _LEVEL = 6, 9, 1e-4
+_LEGS, _LEG, _LEVEL = 6, 10, 1e-4
 # The two functions may fall by this much more or less, for a verdict to carry over.
 _FAITHFUL = 1e-3
 # Beyond this the likeness may have led somewhere else, so the descent starts again.
@@ -73,7 +72,7 @@ def refit(
 def _follow(objective: Objective, descents: Descents, record: Array | None) -> Optima:
     """Descend, and judge those that may beat their `record`."""
     if record is None:
-        pursue(objective, descents, _ROUGH_BUDGET, ROUGH)
+        descend(objective, descents, _ROUGH_BUDGET)
         return _finish(objective, descents, _LEVEL)
     blank = np.zeros_like(objective.lift(descents.point, descents.replicates))
     optima = Optima(descents, blank[:, 0] + Status.NOT_CONVERGED, blank)
@@ -116,7 +115,7 @@ def _finish(objective: Objective, descents: Descents, level: float) -> Optima:
         if not (index := np.flatnonzero(descents.moving)).size:
             break
         ahead = descents[index]
-        polish(objective, ahead, _LEG)
+        descend(objective, ahead, _LEG, TOLERANCE)
         far = np.abs(objective.lift(ahead.point, ahead.replicates)).max(axis=1) > FAR
         ahead.stop(far & (descents.value[index] - ahead.value < level))
         if (going := ahead.moving).any():
