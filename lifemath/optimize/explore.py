@@ -106,8 +106,9 @@ def _is_captured(descents: Descents, origin: Array, fall: Array, shape: tuple[in
         return stationary.reshape(shape)
     optima = np.where(stationary, descents.value, np.inf).reshape(shape)
     best = (optima.argmin(axis=1) + shape[1] * np.arange(shape[0])).repeat(shape[1])
-    captured = is_bound_for(descents, origin, fall, descents[best]) & stationary[best]
-    return (captured & ~stationary).reshape(shape)
+    captured: Mask = is_bound_for(descents, origin, fall, descents[best]) & stationary[best]
+    captured &= ~stationary
+    return captured.reshape(shape)
 
 
 def is_bound_for(descents: Descents, origin: Array, fall: Array, optima: Descents) -> Mask:

@@ -19,7 +19,8 @@ FAR = 14.0
 # A tolerance that tells optima apart, and leaves their last digits to a polish.
 ROUGH = 1e-5
 
-_RIDGE_TOLERANCE = 2e-6
+# Far out on a ridge, no finer one is worth the walk. Any that is coarser takes the rough stencil.
+RIDGE_TOLERANCE = 2e-6
 # With more axes than this, LAPACK is quicker than Jacobi's method.
 _FEW_AXES = 8
 # So many terms cost as much as one more call of an objective.
@@ -37,10 +38,10 @@ def descend(
     index = np.flatnonzero(descents.moving)
     if not index.size:
         return
-    active, limits = descents[index], np.array([tolerance, _RIDGE_TOLERANCE, FAR])
+    active, limits = descents[index], np.array([tolerance, RIDGE_TOLERANCE, FAR])
     for _ in range(budget):
         checkpoint()
-        _step(objective, active, limits, tolerance > _RIDGE_TOLERANCE)
+        _step(objective, active, limits, tolerance > RIDGE_TOLERANCE)
         moving = active.moving
         if not moving.all():
             descents[index] = active

@@ -4,7 +4,7 @@ import numpy as np
 
 from lifemath.arrays import Array, Mask
 from lifemath.optimize.descents import Descents
-from lifemath.optimize.newton import descend
+from lifemath.optimize.newton import RIDGE_TOLERANCE, descend
 from lifemath.optimize.objective import Objective
 
 # The steps before a leap, and those that then find the floor of the valley again.
@@ -13,8 +13,8 @@ _LEG, _LANDING = 6, 3
 _OUT, _FLAT = 3.0, 1.0
 # The leaps to choose from, as the largest share by which they change a coordinate.
 _SHARES = np.array([1.6, 0.8, 0.4, 0.2, 0.1, 0.05])
-# A leap may land this far up the valley's side, and must in the end gain at least this.
-_UPHILL, _LEAST_GAIN = 1.0, 2e-6
+# A leap may land this far up the valley's side.
+_UPHILL = 1.0
 # Far enough out, a ridge is narrower than rounding, and values there are noise that can look like
 # any gain. So a nudge of this share of each coordinate must change the value by less than this.
 _NUDGE, _STEADY = 2e-11, 1e-4
@@ -56,6 +56,6 @@ def leap(
     scouts = Descents.at(ahead[longest], values[longest], here.replicates, here.axes)
     scouts.steps = here.steps
     descend(objective, scouts, _LANDING, tolerance)
-    gained[index] = better = scouts.value < here.value - max(tolerance, _LEAST_GAIN)
+    gained[index] = better = scouts.value < here.value - max(tolerance, RIDGE_TOLERANCE)
     descents[index[better]] = scouts[better]
     return gained

@@ -29,6 +29,8 @@ _POLISH_BUDGET = 60
 _RESTARTS = 4
 # A copy whose curvature is out by this share says nothing of where the optimum is.
 _UNLIKE = 0.1
+# A gain up to this is predicted well enough to need no check.
+_FORESEEN = 3e-8
 
 
 class Status(IntEnum):
@@ -114,6 +116,9 @@ def carry_over(
     gain = np.where(alike[:, 0], -0.5 * np.vecdot(slope, move), np.inf)
     optima.point = optima.point + np.matvec(optima.axes, np.where(alike, move, 0.0))
     optima.value = optima.value + error - np.where(alike[:, 0], gain, 0.0)
+    if (checked := alike[:, 0] & (gain > _FORESEEN)).any():
+        ends = optima[checked]
+        optima.value[checked] = objective(ends.point[:, None], ends.replicates)[:, 0]
     return gain, mismatch
 
 

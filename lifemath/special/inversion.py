@@ -1,5 +1,6 @@
 """Quantiles of a law with a smooth log-concave density, from a start that is usually close."""
 
+from collections.abc import Callable
 from typing import Protocol, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifemath.roots import invert
 
 _HALLEY_STEPS = 5
 
-_halley_step = routine("halley_step")
+_halley_step: Callable[..., tuple[Array, Array]] = routine("halley_step")
 
 
 class Smooth(Protocol):
@@ -44,7 +45,6 @@ def _solve(law: Smooth, target: Array, z: Array, bend: Real, budget: int) -> Arr
     if not budget:
         z = invert(law.odds, target, z)
     odds, log_slope = law.odds(z)
-    moved: Array
     moved, unsettled = _halley_step(z, target, odds, log_slope(), law.score(z), bend)
     if budget and (pending := unsettled > 0).any():
         if pending.all():

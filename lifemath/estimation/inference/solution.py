@@ -56,7 +56,9 @@ def solve(model: ModelToFit, data: Any, objective: ModelObjective, starts: Start
     if best.status is Status.CONVERGED:
         return best
     names = [parameter.name for parameter in model.free]
-    pressed = objective.overshoot(objective.lift(end.point, ONE_SAMPLE), ONE_SAMPLE)[0] > _PRESSED
+    past = objective.overshoot(objective.lift(end.point, ONE_SAMPLE), ONE_SAMPLE)[0]
+    # That wall is so steep that a descent can also stall just short of it.
+    pressed = (past > _PRESSED) | ((past > -1.0) & (end.promise[0] > _LEVELLED))
     best = replace(
         best,
         drift={name: way for name, way in zip(names, optima.drift[0].tolist(), strict=True) if way},

@@ -32,7 +32,8 @@ ROUTINE(symmetric_eigen, "(n,n)->(n),(n,n)") {
     const intptr_t n = size[0];
     double matrix[n][n], *value = operand[1], *vectors = operand[2];
     memcpy(matrix, operand[0], sizeof matrix);
-    for (intptr_t i = 0; i < n; i++) EACH(j, n) vectors[i * n + j] = i == j;
+    for (intptr_t i = 0; i < n; i++)
+        EACH(j, n) vectors[i * n + j] = i == j;
     for (int sweep = 0, turned = 1; turned && sweep < MOST_SWEEPS; sweep++) {
         turned = 0;
         for (intptr_t i = 0; i < n; i++)

@@ -2,13 +2,12 @@
  * registers. These are within two units in the last place. */
 #pragma once
 
-#include <string.h>
-
 #include "routines.h"
 
 #define LOG_2 0x1.62e42fefa39efp-1
 #define LOG_ROOT_2PI 0x1.d67f1c864beb5p-1
-/* log 2 in two parts. The first ends in so many zeros that its product with an exponent is exact. */
+/* log 2 in two parts. The first ends in so many zeros that its product with an exponent is exact.
+ */
 #define LOG_2_HEAD 0x1.62e42fefa0000p-1
 #define LOG_2_TAIL 0x1.cf79abc9e3b3ap-40
 /* Adding this rounds a number to a whole one, and leaves that in the last bits. */

@@ -11,7 +11,8 @@
 INLINE double dot(intptr_t n, const double *first, const double *second) {
     double sums[SUMS] = {0}, total = 0;
     intptr_t at = 0;
-    for (; at + SUMS <= n; at += SUMS) EACH(k, SUMS) sums[k] += first[at + k] * second[at + k];
+    for (; at + SUMS <= n; at += SUMS)
+        EACH(k, SUMS) sums[k] += first[at + k] * second[at + k];
     for (; at < n; at++) total += first[at] * second[at];
     for (int k = 0; k < SUMS; k++) total += sums[k];
     return total;

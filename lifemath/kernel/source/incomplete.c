@@ -45,11 +45,12 @@ static void power_series(const Tails *tails, const int *point, double *result) {
         a[lane] = tails->a[i], bx[lane] = tails->bx[i], x[lane] = tails->x[i];
         term[lane] = 1, sum[lane] = 0;
     }
-    for (double k = 1; k < MOST_TERMS && any_left(term); k++) EACH(lane, LANES) {
-        double next = term[lane] * (x[lane] - bx[lane] * (1 / k));
-        term[lane] = fabs(next) > 1e-18 ? next : 0;
-        sum[lane] += term[lane] / (a[lane] + k);
-    }
+    for (double k = 1; k < MOST_TERMS && any_left(term); k++)
+        EACH(lane, LANES) {
+            double next = term[lane] * (x[lane] - bx[lane] * (1 / k));
+            term[lane] = fabs(next) > 1e-18 ? next : 0;
+            sum[lane] += term[lane] / (a[lane] + k);
+        }
     for (int lane = 0; lane < LANES; lane++) result[point[lane]] = a[lane] * sum[lane];
 }
 

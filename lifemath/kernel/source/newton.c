@@ -20,6 +20,9 @@
 #define STRAIGHT 4
 #define BENT 3
 #define TRIALS (STRAIGHT + BENT)
+/* The last straight one is the shortest. Where a ridge promises less than this, it only crosses. */
+#define LEAST (STRAIGHT - 1)
+#define LEVEL 1e-5
 /* An axis with more curvature than this lies across any valley. */
 #define FIRM 1.0
 /* Off its floor, a valley that bends can seem this curved along its length. */
@@ -46,30 +49,42 @@ ROUTINE(lay_stencil, "(d),(d,f),(f)->(m,d)") {
 /* From the stencil's values to the gradient and Hessian along the axes, and the largest second
  * difference. That is infinite, and the rest are 0, if the stencil ran into an infinite value. */
 ROUTINE(differentiate, "(m),(),(f)->(f),(f,f),()") {
+    NAMED(const double *values, *centre, *step; double *gradient, *hessian, *largest;);
     const intptr_t m = size[0], f = size[1], half = f * (f + 1) / 2;
-    const double *ahead = operand[0], *behind = ahead + half, here = *operand[1], *step = operand[2];
-    double *gradient = operand[3], *hessian = operand[4], largest = 0;
+    const double *ahead = op.values, *behind = ahead + half, here = *op.centre;
+    double largest = 0;
     int blocked = 0;
     for (intptr_t n = 0; n < m; n++) blocked |= !(ahead[n] - here < 1e100);
     for (intptr_t i = 0, pair = f; i < f; i++) {
-        gradient[i] = blocked ? 0 : 0.5 * (ahead[i] - behind[i]) / step[i];
-        for (intptr_t j = i; j < f; pair += j > i, j++) {
+        op.gradient[i] = blocked ? 0 : 0.5 * (ahead[i] - behind[i]) / op.step[i];
+        for (intptr_t j = i; j < f; j++) {
             double bend = (ahead[i] - here) + (behind[i] - here);
-            if (j > i) bend = (ahead[pair] - ahead[i]) - (ahead[j] - here);
-            if (j > i && half + pair < m)
-                bend = 0.5 * (bend + (behind[pair] - behind[i]) - (behind[j] - here));
+            if (j > i) {
+                bend = (ahead[pair] - ahead[i]) - (ahead[j] - here);
+                if (half + pair < m)
+                    bend = 0.5 * (bend + (behind[pair] - behind[i]) - (behind[j] - here));
+                pair++;
+            }
             largest = at_least(largest, fabs(bend));
-            hessian[i * f + j] = hessian[j * f + i] = blocked ? 0 : bend / (step[i] * step[j]);
+            bend = blocked ? 0 : bend / (op.step[i] * op.step[j]);
+            op.hessian[i * f + j] = op.hessian[j * f + i] = bend;
         }
     }
-    *operand[5] = blocked ? INFINITY : largest;
+    *op.largest = blocked ? INFINITY : largest;
+}
+
+static double longest(intptr_t count, const double *vector) {
+    double size = 0;
+    for (intptr_t i = 0; i < count; i++) size = at_least(size, fabs(vector[i]));
+    return size;
 }
 
 /* The share of `vector` along each axis. */
 static void along_axes(intptr_t d, intptr_t f, const double *axes, const double *vector,
                        double *share) {
     EACH(i, f) share[i] = 0;
-    for (intptr_t k = 0; k < d; k++) EACH(i, f) share[i] += vector[k] * axes[k * f + i];
+    for (intptr_t k = 0; k < d; k++)
+        EACH(i, f) share[i] += vector[k] * axes[k * f + i];
 }
 
 static void move_along(intptr_t d, intptr_t f, const double *axes, const double *point,
@@ -88,7 +103,7 @@ static void move_along(intptr_t d, intptr_t f, const double *axes, const double 
 static int follow_bend(intptr_t f, intptr_t along, const double *back, const double *turn,
                        double radius, double move[BENT][f]) {
     static const double shares[BENT] = {0.5, 1.15, 2.5};
-    double heading[f], square = 0, overlap = 0, longest = 0;
+    double heading[f], square = 0, overlap = 0;
     EACH(i, f) heading[i] = 0;
     for (intptr_t j = 0; j < along; j++) {
         double share = 0;
@@ -97,11 +112,10 @@ static int follow_bend(intptr_t f, intptr_t along, const double *back, const dou
     }
     for (intptr_t i = 0; i < along; i++) {
         square += back[i] * back[i], overlap += back[i] * heading[i];
-        longest = at_least(longest, fabs(back[i]));
     }
     if (!(overlap > 0.25 * square)) return 0;
     for (int n = 0; n < BENT; n++) {
-        double ahead = shares[n] * at_most(radius / (shares[BENT - 1] * longest), 1);
+        double ahead = shares[n] * at_most(radius / (shares[BENT - 1] * longest(along, back)), 1);
         for (intptr_t i = 0; i < f; i++) {
             double slope = heading[i] * (square / overlap);
             double bend = 3 * back[i] - slope - ahead * (slope - 2 * back[i]);
@@ -115,31 +129,32 @@ static int follow_bend(intptr_t f, intptr_t along, const double *back, const dou
  * to try. `largest` is as above, or negative for derivatives that needed no stencil. `trusted` says
  * whether the stencil was of a fitting size. */
 ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(d)->(d,f),(f),(),(),(),(7,d),(7),(d),()") {
+    NAMED(const double *point, *old_axes, *old_step, *radius, *magnitude, *gradient, *curvature;
+          const double *turn, *largest, *old_floor;
+          double *axes, *step, *stride, *promise, *trusted, *trial, *length, *floor, *needed;);
     const intptr_t d = size[0], f = size[1];
-    const double *point = operand[0], *old_axes = operand[1], *old_step = operand[2];
-    const double radius = *operand[3], magnitude = *operand[4], *gradient = operand[5];
-    const double *curvature = operand[6], *turn = operand[7], largest = *operand[8];
-    const double *old_floor = operand[9], goal = STENCIL_RISE * magnitude;
-    double *axes = operand[10], *step = operand[11], *trial = operand[15], *length = operand[16];
+    const double radius = *op.radius, largest = *op.largest, goal = STENCIL_RISE * *op.magnitude;
     double slope[f], newton[f], stride = 0, promise = 0;
     int trusted = largest < 30 * goal;
 
-    for (intptr_t k = 0; k < d; k++) along_axes(f, f, turn, old_axes + k * f, axes + k * f);
-    along_axes(f, f, turn, gradient, slope);
+    for (intptr_t k = 0; k < d; k++)
+        along_axes(f, f, op.turn, op.old_axes + k * f, op.axes + k * f);
+    along_axes(f, f, op.turn, op.gradient, slope);
     for (intptr_t i = 0; i < f; i++) {
-        step[i] = at_most(sqrt(goal / fabs(curvature[i])), WIDEST_STEP);
-        step[i] = at_least(largest == INFINITY ? 0.02 * old_step[i] : step[i], FINEST_STEP);
-        trusted &= largest < 0 || step[i] < 30 * old_step[i];
-        double least = ROUNDING * magnitude / (step[i] * step[i]);
-        double stiffness = at_least(fabs(curvature[i]), least);
+        double step = at_most(sqrt(goal / fabs(op.curvature[i])), WIDEST_STEP);
+        step = at_least(largest == INFINITY ? 0.02 * op.old_step[i] : step, FINEST_STEP);
+        op.step[i] = step;
+        trusted &= largest < 0 || step < 30 * op.old_step[i];
+        double least = ROUNDING * *op.magnitude / (step * step);
+        double stiffness = at_least(fabs(op.curvature[i]), least);
         newton[i] = -slope[i] / stiffness;
         /* On a saddle the gradient may vanish, so leave it by a fair stride. */
-        if (curvature[i] < -4 * least)
+        if (op.curvature[i] < -4 * least)
             newton[i] = copysign(at_least(fabs(newton[i]), 0.5 * radius), newton[i]);
         stride = at_least(fabs(newton[i]), stride);
         promise += 0.5 * stiffness * newton[i] * newton[i];
     }
-    *operand[12] = stride, *operand[13] = promise, *operand[14] = trusted;
+    *op.stride = stride, *op.promise = promise, *op.trusted = trusted;
 
     double move[TRIALS][f], reach = 0.3 * at_most(stride, radius);
     for (intptr_t i = 0; i < f; i++) {
@@ -147,57 +162,63 @@ ROUTINE(propose, "(d),(d,f),(f),(),(),(f),(f),(f,f),(),(d)->(d,f),(f),(),(),(),(
         double plain = move[0][i] = within(newton[i], radius);
         move[1][i] = fabs(newton[i]) > LONG_STEP ? 2.5 * plain : plain;
         move[2][i] = within(newton[i], reach);
-        move[3][i] = 0.25 * move[2][i];
+        double across = fabs(newton[i]) > ADRIFT ? 0 : plain;
+        move[LEAST][i] = stride > ADRIFT && promise < LEVEL ? across : 0.25 * move[2][i];
     }
 
+    /* The floor of the valley lies `down` the Newton step on the axes that cross it. */
     double chord[d], back[f], down[f];
-    EACH(k, d) chord[k] = old_floor[k] - point[k];
-    along_axes(d, f, axes, chord, back);
+    EACH(k, d) chord[k] = op.old_floor[k] - op.point[k];
+    along_axes(d, f, op.axes, chord, back);
     intptr_t along = 1;
-    while (along < f - 1 && curvature[along] < FIRM) along++;
+    while (along < f - 1 && op.curvature[along] < FIRM) along++;
     EACH(i, f) down[i] = i < along ? 0 : move[0][i], back[i] -= down[i];
-    move_along(d, f, axes, point, down, operand[17]);
-    int is_bent = f > 1 && curvature[0] < SEEMING &&
-                  follow_bend(f, along, back, turn, radius, move + STRAIGHT);
+    move_along(d, f, op.axes, op.point, down, op.floor);
+    int is_bent = f > 1 && op.curvature[0] < SEEMING &&
+                  follow_bend(f, along, back, op.turn, radius, move + STRAIGHT);
     for (int n = STRAIGHT; n < TRIALS; n++)
         EACH(i, f) move[n][i] = is_bent ? move[n][i] + down[i] : 0;
 
     /* A short step in a firm bowl needs no rivals. */
-    int is_safe = trusted && curvature[0] > FIRM && stride < at_most(LONG_STEP, 0.4 * radius);
-    *operand[18] = is_safe ? 1 : is_bent ? TRIALS : STRAIGHT;
+    int is_safe = trusted && op.curvature[0] > FIRM && stride < at_most(LONG_STEP, 0.4 * radius);
+    *op.needed = is_safe ? 1 : is_bent ? TRIALS : STRAIGHT;
     for (int n = 0; n < TRIALS; n++) {
-        move_along(d, f, axes, point, move[n], trial + n * d);
-        length[n] = 0;
-        for (intptr_t i = 0; i < f; i++) length[n] = at_least(length[n], fabs(move[n][i]));
+        move_along(d, f, op.axes, op.point, move[n], op.trial + n * d);
+        op.length[n] = longest(f, move[n]);
     }
 }
 
-/* Move to the best trial if it is better, set the next radius, and say whether the descent has
- * settled. `limits` holds the tolerance, the looser one for a ridge, and how far out that applies. */
+/* Move to the best of the trials that were needed, if it is better. Set the next radius, and say
+ * whether the descent has settled. The three limits are the tolerance, the looser one for a ridge,
+ * and how far out that applies. */
 ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(t),(3),()->(d),(),(),(),()") {
+    NAMED(const double *old_point, *old_value, *old_radius, *old_failures, *magnitude, *stride;
+          const double *promise, *trusted, *trial, *length, *tried, *limits, *needed;
+          double *point, *value, *radius, *failures, *settled;);
     const intptr_t d = size[0];
-    const double value = *operand[1], radius = *operand[2], failures = *operand[3];
-    const double magnitude = *operand[4], stride = *operand[5], promise = *operand[6];
-    const double *trial = operand[8], *length = operand[9], *tried = operand[10];
-    const double tolerance = operand[11][0], on_ridge = operand[11][1], far = operand[11][2];
-    const int trusted = *operand[7] != 0;
+    const double tolerance = op.limits[0], on_ridge = op.limits[1], far = op.limits[2];
+    const double value = *op.old_value, radius = *op.old_radius, noise = ROUNDING * *op.magnitude;
 
     int best = 0;
-    for (int n = 1; n < *operand[12]; n++) best = tried[n] < tried[best] ? n : best;
-    double gain = value - tried[best], distance = 0;
-    const double *next = gain > 0 ? trial + best * d : operand[0];
-    for (intptr_t k = 0; k < d; k++) distance = at_least(distance, fabs(operand[13][k] = next[k]));
-    *operand[14] = gain > 0 ? tried[best] : value;
+    for (int n = 1; n < *op.needed; n++) best = op.tried[n] < op.tried[best] ? n : best;
+    const double gain = value - op.tried[best];
+    const double distance = longest(d, gain > 0 ? op.trial + best * d : op.old_point);
 
     double widest = at_least(0.25 * distance, WIDEST_RADIUS);
-    double grown = at_most(at_least(2.5 * length[best], 0.5 * radius), widest);
-    *operand[15] = gain > 0 ? grown : trusted ? 0.05 * at_most(stride, radius) : radius;
+    double grown = at_most(at_least(2.5 * op.length[best], 0.5 * radius), widest);
+    *op.radius = gain > 0 ? grown : *op.trusted ? 0.05 * at_most(*op.stride, radius) : radius;
 
     /* Far out on a ridge the last millionth is not worth the walk, and is soon lost in rounding. */
-    double adrift = distance > far && stride > ADRIFT ? on_ridge : 0, noise = ROUNDING * magnitude;
+    double adrift = distance > far && *op.stride > ADRIFT ? on_ridge : 0;
     double enough = at_least(at_least(tolerance, adrift), noise);
-    *operand[16] = gain <= at_least(noise, 0.1 * adrift) ? failures + (trusted ? 1 : 0.5) : 0;
-    *operand[17] = trusted && promise < enough && gain < 4 * enough;
+    int is_stalled = gain <= at_least(noise, 0.1 * adrift);
+    *op.failures = is_stalled ? *op.old_failures + (*op.trusted ? 1 : 0.5) : 0;
+    *op.settled = *op.trusted && *op.promise < enough && gain < 4 * enough;
+
+    /* A long last move would leave the digits that the data do fix a little out. */
+    if (*op.settled && adrift && op.tried[LEAST] <= value) best = LEAST;
+    memcpy(op.point, gain > 0 ? op.trial + best * d : op.old_point, d * sizeof *op.point);
+    *op.value = gain > 0 ? op.tried[best] : value;
 }
 
 /* A value with the cube of each coordinate's overshoot added, or infinite if it is not finite. */

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 /* The most elements that an elementwise routine is given at once. */
 #define BLOCK 256
@@ -28,6 +29,13 @@
 #define ROUTINE(name, signature)                      \
     EXPORT const char name##_signature[] = signature; \
     EXPORT void name##_routine(double *const *operand, const intptr_t *size)
+
+/* Declares `op`, whose fields are these pointers to the operands, in order. */
+#define NAMED(...)  \
+    struct {        \
+        __VA_ARGS__ \
+    } op;           \
+    memcpy(&op, operand, sizeof op)
 
 #define EACH(i, count) INDEPENDENT for (intptr_t i = 0, end = (count); i < end; i++)
 

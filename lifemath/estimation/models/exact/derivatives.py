@@ -10,26 +10,27 @@ from lifemath.distributions.baselines.normal import NORMAL_LAW
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.laws import CLOGLOG, LOGLOG, ODDS, Law
 from lifemath.distributions.links import Convert, Link, Shift
+from lifemath.logspace import exp, log1p
 
 # A function's value, and its first two derivatives.
 Jet = tuple[Array, Array, Real]
 
 
 def _smallest_extreme(z: Array) -> Jet:
-    hazard = np.exp(z)
+    hazard = exp(z)
     return z - hazard, 1.0 - hazard, -hazard
 
 
 def _largest_extreme(z: Array) -> Jet:
-    bend = -np.exp(-z)
+    bend = -exp(-z)
     return bend - z, -1.0 - bend, bend
 
 
 def _logistic(z: Array) -> Jet:
     size = np.abs(z)
-    tail = np.exp(-size)
+    tail = exp(-size)
     score = np.copysign((1.0 - tail) / (1.0 + tail), -z)
-    return -size - 2.0 * np.log1p(tail), score, 0.5 * score * score - 0.5
+    return -size - 2.0 * log1p(tail), score, 0.5 * score * score - 0.5
 
 
 _LOG_DENSITIES: dict[Law, Callable[[Array], Jet]] = {
@@ -45,7 +46,7 @@ def _log_survival(law: Law, z: Array) -> Jet:
     if law is CLOGLOG:
         return log_sf, log_sf, log_sf
     log_density, score, _ = _LOG_DENSITIES[law](z)
-    fall = -np.exp(log_density - log_sf)
+    fall = -exp(log_density - log_sf)
     return log_sf, fall, fall * (score - fall)
 
 
@@ -76,7 +77,7 @@ class Path(NamedTuple):
         _, before, before_bend = _LOG_DENSITIES[link.source](self.z)
         _, after, after_bend = _LOG_DENSITIES[link.target](y)
         log_slope = find_log_slope()
-        slope = np.exp(log_slope)
+        slope = exp(log_slope)
         bend = before - after * slope
         twist = before_bend - slope * (after_bend * slope + after * bend)
         if self.slope is None:
@@ -98,7 +99,7 @@ class Path(NamedTuple):
         return self.z + self.log_slope, self.slope + self.bend, self.slope * self.bend + self.twist
 
     def cumulative_hazard(self) -> Jet:
-        hazard = np.exp(self.z)
+        hazard = exp(self.z)
         if self.slope is None:
             return hazard, hazard, hazard
         rate = hazard * self.slope

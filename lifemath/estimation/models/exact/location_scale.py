@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from lifemath.arrays import BLOCK, Array, Mask, Real
 from lifemath.data.observations import Data
@@ -28,6 +27,7 @@ from lifemath.estimation.models.exact.solvers import (
     MOST_RISE,
 )
 from lifemath.estimation.models.exact.two_parameter_likelihood import HIGHEST_START, read_straight
+from lifemath.logspace import exp, expm1, log, log1p
 from lifemath.optimize.verdict import Status
 from lifemath.special.stirling import LOG_ROOT_2PI
 
@@ -49,20 +49,20 @@ Hazards = Callable[[Array], tuple[Array, Array, Array]]
 
 
 def _extreme(z: Array) -> tuple[Array, Array, Array]:
-    hazard = np.exp(z)
+    hazard = exp(z)
     return hazard, hazard, hazard
 
 
 def _logistic(z: Array) -> tuple[Array, Array, Array]:
-    odds = np.exp(z)
+    odds = exp(z)
     sf = 1.0 / (1.0 + odds)
     cdf = odds * sf
-    return np.log1p(odds), cdf, cdf * sf
+    return log1p(odds), cdf, cdf * sf
 
 
 def _normal(z: Array) -> tuple[Array, Array, Array]:
-    spent = -special.log_ndtr(-z)
-    hazard = np.exp(spent - 0.5 * z * z - LOG_ROOT_2PI)
+    spent = -NORMAL_LAW.logsf(z)
+    hazard = exp(spent - 0.5 * z * z - LOG_ROOT_2PI)
     return spent, hazard, hazard * (hazard - z)
 
 
@@ -130,7 +130,7 @@ class _Sums:
 
     def __init__(self, law: LawTerms, family: Family, data: Data, rows: slice) -> None:
         # A large sample spends its time on fresh memory, so this takes as little as it can.
-        straighten = np.array if family.on_real_line else np.log
+        straighten = np.array if family.on_real_line else log
         lower, upper, count = data.lower[rows], data.upper[rows], data.count[rows]
         self._law, self._brackets = law, list[tuple[Array, Array, Array, Array]]()
         t, failed = straighten(lower), upper < np.inf
@@ -190,7 +190,7 @@ class _Sums:
         """A family with a known `shape` starts where its hazards add up to its failures."""
         if shape:
             a = shape * self.spread
-            spent = sum(float(weight @ np.exp(a * t)) for t, weight in self._blocks)
+            spent = sum(float(weight @ exp(a * t)) for t, weight in self._blocks)
             return a, math.log(self.failures / spent) if 0 < spent < math.inf else 0.0
         share = self.failures / (self.failures + self._units)
         spread = self._law.spread
@@ -215,12 +215,12 @@ class _Sums:
             # Each adds -log(1 - exp(-D)), where D is the hazard spent between its ends.
             spent, slope, bend = law.hazards(a * ends + b)
             between = (signs * spent).sum(axis=0)
-            odds = 1.0 / np.expm1(between)
+            odds = 1.0 / expm1(between)
             in_a, in_b = (moments * slope).sum(axis=0), (signs * slope).sum(axis=0)
             pull = weight * odds
             curve = pull * (1.0 + odds)
             bend = bend * pull
-            value += float(weight.dot(np.log1p(odds)))
+            value += float(weight.dot(log1p(odds)))
             by_a, by_b = by_a - float(pull.dot(in_a)), by_b - float(pull.dot(in_b))
             aa += float((curve * in_a).dot(in_a) - np.vdot(moments * ends, bend))
             ab += float((curve * in_a).dot(in_b) - np.vdot(moments, bend))

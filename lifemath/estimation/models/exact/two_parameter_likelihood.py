@@ -18,6 +18,7 @@ from lifemath.distributions.chain import Chain
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter, Role
 from lifemath.estimation.models.exact.derivatives import Jet, follow, is_differentiable
+from lifemath.logspace import log
 
 # A function of (a, b): its value, its two slopes, and the Hessian's entries aa, ab and bb.
 VALUE, A, B, AA, AB, BB = range(6)
@@ -188,7 +189,7 @@ class _Straight(TwoParameterLikelihood):
         super().__init__(template, sample)
         groups = [group for group in (sample.exact, sample.right) if group.width]
         logged = not template.family.on_real_line
-        axes = [np.log(group.time) if logged else group.time for group in groups]
+        axes = [log(group.time) if logged else group.time for group in groups]
         sums = [np.vecdot(t, group.count) for t, group in zip(axes, groups, strict=True)]
         self._units = self.failures + sample.right.count.sum(axis=1)
         self._centre = sum(sums[1:], sums[0]) / self._units
@@ -233,7 +234,7 @@ class _Flexible(TwoParameterLikelihood):
 
     def __init__(self, template: Template, sample: Sample) -> None:
         super().__init__(template, sample)
-        self._constant = -np.vecdot(np.log(sample.exact.time), sample.exact.count)
+        self._constant = -np.vecdot(log(sample.exact.time), sample.exact.count)
         self._unit = np.exp(-self._constant / self.failures)
         for group in (sample.exact, sample.right):
             if group.width:
@@ -260,5 +261,5 @@ class _Flexible(TwoParameterLikelihood):
                 slope = point[:, :1] * _of_replicates(f, replicates)
                 slope -= point[:, 1:] * _of_replicates(g, replicates)
                 inverse = 1.0 / slope
-                jet = np.log(slope), inverse, inverse * inverse
+                jet = log(slope), inverse, inverse * inverse
                 total += self._SIGNS * _sum(jet, _of_replicates(basis, replicates))
