@@ -22,6 +22,8 @@ _FLAGS = (
 # One library for any processor of this kind, and one for those with AVX2 and FMA.
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 VARIANTS = {"plain": ()} | ({"avx2": ("-mavx2", "-mfma")} if _IS_X86 else {})
+# Left to itself, this one would build for the processor that it runs on.
+_FETCHED_COMPILER = [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
 
 
 def system_compiler() -> list[str] | None:
@@ -45,7 +47,7 @@ def built(variant: str) -> Path:
     """The library, which is compiled first if it is not there."""
     if (target := library(variant)).exists():
         return target
-    compiler = system_compiler() or [sys.executable, "-m", "ziglang", "cc"]
+    compiler = system_compiler() or _FETCHED_COMPILER
     # Under a name of its own, since several processes may start at once.
     draft = target.with_suffix(f".{os.getpid()}.tmp")
     files = map(str, sorted(SOURCE.glob("*.c")))
