@@ -18,10 +18,11 @@ _MOST_OPERANDS = 24
 _CONSTRUCTOR = 31
 _NO_IDENTITY = -1
 
+# Of the levels of x86-64, the third has AVX2 and FMA, and the fourth AVX-512.
 _HAS = umath.__cpu_features__.get
-FASTEST = "avx2" if "avx2" in VARIANTS and _HAS("AVX2") and _HAS("FMA3") else "plain"
-# NumPy's exp and log of a double use vector registers only where there is AVX-512.
-OUTRUNS_NUMPY = FASTEST == "avx2" and not _HAS("AVX512_SKX")
+FASTEST = "avx2" if "avx2" in VARIANTS and _HAS("X86_V3") else "plain"
+# NumPy's exp and log of a double use vector registers only at the fourth.
+OUTRUNS_NUMPY = FASTEST == "avx2" and not _HAS("X86_V4")
 
 
 class _Call(ctypes.Structure):
