@@ -196,7 +196,7 @@ def rank(
         if fit.loglik == -math.inf:
             left_out.append(Skipped(fit.distribution, "Its fit gives some of the data no density."))
         elif score is None:
-            reason = f"{fit.units} units are too few to give it a value of {rank_by}. Rank by aic."
+            reason = f"There are too few units to give it a value of {rank_by}. Rank by aic."
             left_out.append(Skipped(fit.distribution, reason))
         elif score == math.inf:
             left_out.append(Skipped(fit.distribution, f"Its {rank_by} is infinite."))

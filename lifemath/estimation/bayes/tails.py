@@ -162,13 +162,11 @@ def needing_priors(density: Density, peak: Peak, tails: Tails) -> list[str]:
     shapes = (p.name for p in flat if p.lower > -np.inf and not p.unit and not peak.is_firm)
     level |= {name for name in shapes if abs(at_peak[name]) > _RUN_AWAY}
     # As a threshold recedes, a free scale and shape lead to a limit on the real line. The ridge
-    # that goes there is too thin to follow.
-    own = [p for p in flat if p in density.family_free and p.upper == np.inf]
-    if (
-        sum(p.role is not Role.LOWER_END for p in own) > 1
-        and not density.model.family.innermost.parts
-    ):
-        level |= {p.name for p in own if p.role is Role.LOWER_END}
+    # that goes there is too thin to follow, and a prior on the threshold is enough to close it.
+    own = {p.name: p.role for p in flat if p in density.family_free and p.upper == np.inf}
+    thresholds = {name for name, role in own.items() if role is Role.LOWER_END}
+    if thresholds and len(own) > len(thresholds) + 1 and not density.model.family.innermost.parts:
+        level = (level - own.keys()) | thresholds
     return [p.name for p in flat if p.name in level]
 
 
@@ -177,7 +175,8 @@ def outliers(peaks: list[Peak], tails: Tails) -> list[Peak]:
     least = max(peak.log_mass for peak in peaks) - _HEAVY
     rungs = [r for pair in tails for tail in pair for r in tail.rungs if r.log_mass > least]
     far = [rung for rung in rungs if not any(peak.covers(rung.point, 6.0) for peak in peaks)]
-    return sorted(far, key=lambda rung: -rung.log_mass)[:_MOST_OUTLIERS]
+    # Mirror images differ only by rounding, which should not decide a seed's draws.
+    return sorted(far, key=lambda rung: -round(rung.log_mass, 3))[:_MOST_OUTLIERS]
 
 
 def _log_widths(density: Density, centres: Array, axes: list[Array]) -> Array:
