@@ -12,6 +12,7 @@ from lifemath.special.gamma import IncompleteGamma
 from lifemath.special.stirling import LOG_ROOT_2PI, log_rising, stirling_error
 
 _drop, _odds = routine("beta_drop"), compiled_map("beta_odds")
+_size, _log_quotient = routine("beta_size"), routine("log_quotient")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,18 +24,18 @@ class IncompleteBeta:
     def _peak(self) -> tuple[Real, Real]:
         """The mode, and how far the log density there lies below that of the matching normal."""
         a, b = self.a, self.b
-        return np.log(a / b), stirling_error(a) + stirling_error(b) - stirling_error(a + b)
+        return _log_quotient(a, b), stirling_error(a) + stirling_error(b) - stirling_error(a + b)
 
     @cached_property
     def power_scales(self) -> tuple[Real, Real]:
         """log(a B(a, b)) and log(b B(a, b)): next to 0, I is u^a over the exp of the first."""
         less, more = np.minimum(self.a, self.b), np.maximum(self.a, self.b)
         shared = log_rising(1.0, less) - log_rising(more, less)
-        return shared + np.log(self.a / less), shared + np.log(self.b / less)
+        return shared + _log_quotient(self.a, less), shared + _log_quotient(self.b, less)
 
     def log_density(self, z: Array) -> Array:
         a, b, (mode, error) = self.a, self.b, self._peak
-        log_peak = 0.5 * np.log(a * (b / (a + b))) - LOG_ROOT_2PI - error
+        log_peak = 0.5 * np.log(_size(a, b)) - LOG_ROOT_2PI - error
         result: Array = log_peak - _drop(z - mode, a, b)
         return result
 

@@ -8,6 +8,8 @@
  * Each point works out one tail, seen as a lower one, by one of three methods.
  */
 
+#include <float.h>
+
 #include "logspace.h"
 
 /* From this size on, the uniform expansion covers every drop up to half the size. */
@@ -202,6 +204,12 @@ ROUTINE(gamma_odds, "(),(),(),(),(),()->(),()") {
     odds_of(&tails, size[0], operand[6], operand[7]);
 }
 
+/* The drop where a / b underflows, so that a is small and b is nearly all of their sum. */
+static double lopsided_drop(double t, double a, double b) {
+    double log_x = t + log(a), z = log_x - log(b);
+    return (z < -SATURATED ? exp(log_x) : b * softplus(z)) - a * (1 + t);
+}
+
 /* t is the variate less its mode. The drop is a sum of positive terms. */
 static void beta_drops(intptr_t count, const double *t, const double *a, const double *b,
                        double *drop) {
@@ -211,11 +219,18 @@ static void beta_drops(intptr_t count, const double *t, const double *a, const d
     }
     EACH(i, count) drop[i] = (a[i] + b[i]) * Log1p(drop[i]);
     for (intptr_t i = 0; i < count; i++)
-        if (!(drop[i] < INFINITY)) {
+        if (a[i] / DBL_MIN < b[i] && fabs(t[i]) < INFINITY) {
+            drop[i] = lopsided_drop(t[i], a[i], b[i]);
+        } else if (b[i] / DBL_MIN < a[i] && fabs(t[i]) < INFINITY) {
+            drop[i] = lopsided_drop(-t[i], b[i], a[i]);
+        } else if (!(drop[i] < INFINITY)) {
             double total = a[i] + b[i], p = a[i] / total, q = b[i] / total;
             drop[i] = total * logaddexp(log(q) - p * t[i], log(p) + q * t[i]);
         }
 }
+
+INLINE double beta_size(double a, double b) { return at_most(a, b) * (at_least(a, b) / (a + b)); }
+FUNCTION(beta_size, 2)
 
 ROUTINE(beta_drop, "(),(),()->()") {
     beta_drops(size[0], operand[0], operand[1], operand[2], operand[3]);
@@ -227,7 +242,7 @@ ROUTINE(beta_odds, "(),(),(),(),(),(),()->(),()") {
     double *error = operand[4], *below = operand[5], *above = operand[6], log_root[BLOCK];
     Tails tails;
     EACH(i, size[0]) {
-        tails.size[i] = a[i] * (b[i] / (a[i] + b[i]));
+        tails.size[i] = beta_size(a[i], b[i]);
         tails.skew[i] = (b[i] - a[i]) / (b[i] + a[i]);
         tails.error[i] = error[i], tails.away[i] = z[i] - mode[i];
         tails.log_unit[i] = log_root[i] = 0.5 * Log(tails.size[i]);

@@ -14,6 +14,13 @@ FUNCTION(expit, 1)
 FUNCTION(log1p_shortfall, 1)
 FUNCTION(mills_ratio, 1)
 
+/* log(a / b), even where that quotient is out of range. */
+INLINE double log_quotient(double a, double b) {
+    double direct = Log(a / b);
+    return fabs(direct) < 700 ? direct : Log(a) - Log(b);
+}
+FUNCTION(log_quotient, 2)
+
 /* How far x lies below the range in which the plain formulas hold. */
 INLINE double below_range(double x) { return x < -SATURATED ? -SATURATED - x : 0; }
 

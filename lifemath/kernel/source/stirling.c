@@ -31,6 +31,8 @@ INLINE double log_rising(double start, double length) {
         shrink += twice * (1 + shrink);
         power /= far * far;
     }
-    return (far - 0.5) * growth + length * (Log(far + length) - 1) + errors - skipped;
+    /* The growth may have underflowed, though its product with `far` is as large as the length. */
+    double grown = growth < 1e-300 ? length * (1 - 0.5 / far) : (far - 0.5) * growth;
+    return grown + length * (Log(far + length) - 1) + errors - skipped;
 }
 FUNCTION(log_rising, 2)

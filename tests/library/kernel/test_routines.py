@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lifemath.kernel import loading
+from lifemath.special.beta import IncompleteBeta
 from tests.library.exact_laws import exact_beta, exact_gamma, mp
 
 RANDOM = np.random.default_rng(0)
@@ -127,3 +128,19 @@ def test_a_small_eigenvalue_keeps_its_digits_beside_a_large_one(routine):
 def test_operands_of_the_wrong_shape_are_refused(routine):
     with pytest.raises(ValueError, match="core dimension"):
         routine("symmetric_eigen")(np.ones((2, 3)))
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("a", "b"), [(1e-200, 1e150), (1e-30, 1e290), (1.5, 1.7e308)])
+def test_beta_shapes_whose_quotient_is_out_of_range(a, b, side):
+    """There b times the odds is a gamma variable, to far more digits than a float has."""
+    z = np.log([1e-9, 0.5, 4.0, 300.0]) - math.log(b)
+    with np.errstate(all="ignore"):
+        function = IncompleteBeta(*(a, b)[::side])
+        odds, density = function.odds(side * z)[0], function.log_density(side * z)
+    for i, point in enumerate(z):
+        x, shape = b * mp.exp(point), mp.mpf(a)
+        upper = mp.gammainc(shape, x, regularized=True) if a > 1 else shape * mp.e1(x)
+        assert side * odds[i] == pytest.approx(float(mp.log((1 - upper) / upper)), rel=1e-12)
+        exact = shape * mp.log(x) - x - mp.loggamma(shape)
+        assert density[i] == pytest.approx(float(exact), rel=1e-12)
