@@ -10,6 +10,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
@@ -36,7 +37,9 @@ def system_compiler() -> list[str] | None:
 def library(variant: str) -> Path:
     """A library's name holds a digest of its source, so that a checkout never loads a stale one."""
     if not SOURCE.exists():
-        return next(FOLDER.glob(f"{variant}-*.so"))
+        if not (found := next(FOLDER.glob(f"{variant}-*.so"), None)):
+            raise RuntimeError("lifemath's kernel is missing. Install lifemath again with pip.")
+        return found
     digest = hashlib.sha256(repr((_FLAGS, VARIANTS[variant])).encode())
     for path in sorted(SOURCE.glob("*.[ch]")):
         digest.update(path.read_bytes())
@@ -48,8 +51,8 @@ def built(variant: str) -> Path:
     if (target := library(variant)).exists():
         return target
     compiler = system_compiler() or _FETCHED_COMPILER
-    # Under a name of its own, since several processes may start at once.
-    draft = target.with_suffix(f".{os.getpid()}.tmp")
+    # Under a name of its own, since several processes or threads may start at once.
+    draft = target.with_suffix(f".{os.getpid()}-{threading.get_ident()}.tmp")
     files = map(str, sorted(SOURCE.glob("*.c")))
     command = [*compiler, *_FLAGS, *VARIANTS[variant], *files, "-lm", "-o", str(draft)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

@@ -1,6 +1,7 @@
 """A checkout compiles its kernel when the source changes, and says why if it cannot."""
 
 import ctypes
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -40,4 +41,17 @@ def test_an_installed_package_needs_neither_source_nor_compiler(source, monkeypa
 def test_a_failure_shows_the_compilers_words(source):
     source.write_text("#error no good")
     with pytest.raises(RuntimeError, match=r"(?s)did not compile.*no good"):
+        building.built("plain")
+
+
+def test_threads_may_all_be_the_first_to_need_it(source):
+    source.write_text(answering(4))
+    with ThreadPoolExecutor(3) as pool:
+        [library] = set(pool.map(building.built, ["plain"] * 3))
+    assert ctypes.CDLL(str(library)).answer() == 4
+
+
+def test_a_package_that_lost_its_library_says_so(source):
+    source.parent.rmdir()
+    with pytest.raises(RuntimeError, match="kernel is missing"):
         building.built("plain")
