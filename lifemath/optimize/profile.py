@@ -205,6 +205,8 @@ class Walks:
         self.value, self.point = np.where(usable, self._level, np.nan), here.point.copy()
         self.closed = np.zeros(len(starts), dtype=np.bool_)
         self._going = usable & np.isfinite(self._level) & (self.scale > 0)
+        # The level and the root where each last rose or fell.
+        self._plateau = np.array([self._level, self._root])
         self._steps, self._corrected = 0, blank.copy()
         self.trail = [(each, self._level.copy(), values[:, 0] - self._least)]
 
@@ -324,8 +326,10 @@ class Walks:
         past = np.maximum(self._held.overshoot(full, each), 0.0)
         gain = np.vecdot(3.0 * past * past, np.abs(full))
         travelled = level - self._origin[each]
+        is_far = np.abs(full).max(axis=1) > self._far[each]
         walled = (closed | stuck) & (gain > np.maximum(0.3 * force * travelled, 1.0))
         endless = walled | (self._inside[each] > self._ends.furthest[each])
+        endless |= self._is_on_plateau(each, level, short) & here.moving & is_far
         if self._steps == _BUDGET:
             # A walk that has gone nowhere much is crawling along a narrow valley.
             endless |= ~(closed | stuck) & (travelled > _BUDGET * self.scale[each])
@@ -338,6 +342,13 @@ class Walks:
         )
         # Far out, a level valley narrows until rounding shuts it.
         cliff = force * (level - self._origin[each]) > _CLIFF * self._rim[each] ** 2
-        cliff &= np.abs(full).max(axis=1) > self._far[each]
-        self.closed[each] = closed & ~endless & ~cliff
+        self.closed[each] = closed & ~endless & ~(cliff & is_far)
         self._going[each] = ~(closed | stuck | endless)
+
+    def _is_on_plateau(self, each: Indices, level: Array, short: Array) -> Mask:
+        """Which walks have gone so far with no rise that their budget could not reach the rim."""
+        risen = np.abs(self._root[each] - self._plateau[1, each]) > _AT_RIM
+        self._plateau[:, each[risen]] = level[risen], self._root[each[risen]]
+        crossed = (level - self._plateau[0, each]) / self.scale[each]
+        on_plateau: Mask = (crossed > 1.0) & (short * crossed > _BUDGET * _AT_RIM)
+        return on_plateau
