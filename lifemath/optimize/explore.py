@@ -16,10 +16,9 @@ CONTENDER = 0.02
 _ROUNDS = (5, 4, 3, 3, 4, 5, 6, 10, 15, 25)
 # By this round, those that are bound for an interior optimum have mostly reached it.
 _FIRST_LEAP = 3
-# A descent crawls if a round gains less than this, though its Newton step is longer than this.
-_CRAWL, _STRIDING = 0.005, 0.01
 # A descent goes on while this many more rounds at its present pace would bring it to the lead.
-_PATIENCE = 12.0
+# The second figure is for more dimensions than `SIMPLE_VALLEYS`, where more of them speed up later.
+_PATIENCE = (12.0, 25.0)
 # Within this of an optimum, a descent that follows its valley toward it is bound for it.
 _BASIN = 2.0
 # Further off, the squared cosine of its course to the optimum must be above this. At its last
@@ -59,6 +58,7 @@ def explore(
     `record` is the best value that each replicate has reached already.
     """
     shape = (batch_size, len(descents.value) // batch_size)
+    patience = _PATIENCE[objective.dimension > SIMPLE_VALLEYS]
     kept = np.ones(shape, dtype=np.bool_)
     spiked = np.zeros(shape, dtype=np.bool_)
     for number, budget in enumerate(_ROUNDS):
@@ -74,14 +74,12 @@ def explore(
         aside[kept] |= objective.is_spurious(descents.point[alive], descents.replicates[alive])
         behind = value - np.minimum(np.where(aside, np.inf, value).min(axis=1), record)[:, None]
         pace = (before - value) * max(1.0, _ROUNDS[0] / budget)
-        hopeless = (behind > _PATIENCE * pace + CONTENDER) & (number > 0)
-        # The polish takes the best of those that crawl toward a limit the rest of the way.
-        outward = descents.distance > np.maximum(np.abs(origin).max(axis=1), _LIMIT)
-        crawling = (outward & (descents.stride > _STRIDING)).reshape(shape) & (pace < _CRAWL)
-        descents.stop((~kept | spiked | hopeless | (crawling & (behind <= CONTENDER))).ravel())
+        hopeless = (behind > patience * pace + CONTENDER) & (number > 0)
+        descents.stop((~kept | spiked | hopeless).ravel())
         if not descents.moving.any():
             break
         if _FIRST_LEAP <= number < len(_ROUNDS) - 1:
+            outward = descents.distance > np.maximum(np.abs(origin).max(axis=1), _LIMIT)
             leap(objective, descents, origin, outward, ROUGH)
     optimum = looks_stationary(descents, stride=0.2).reshape(shape)
     order = np.argsort(np.where(kept & ~aside, score(descents).reshape(shape), np.inf), axis=1)

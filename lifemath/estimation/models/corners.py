@@ -9,7 +9,7 @@ from lifemath.estimation.models.objective import ModelObjective
 from lifemath.estimation.models.starts import even_cloud, moved, sharpening, stretched
 from lifemath.optimize.descents import Descents
 
-_CORNERS, _CORNER_SHAPES = 12, 24
+_CORNERS, _CORNER_SHAPES = 24, 24
 _SHARP = 4.0
 
 
