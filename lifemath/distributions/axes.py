@@ -214,7 +214,7 @@ class BoundedAxis(Axis):
         return 0.0, self.upper
 
     def forward(self, times: Times) -> Mapped:
-        log_rest = np.log(np.maximum(self.upper - times.x, 0.0))
+        log_rest = log(np.maximum(self.upper - times.x, 0.0))
         return times.log - log_rest, lambda: np.log(self.upper) - times.log - log_rest
 
     def inverse(self, v: Array) -> Array:

@@ -13,6 +13,7 @@ from lifemath.arrays import Array
 from lifemath.distributions.axes import Times
 from lifemath.distributions.chain import Chain
 from lifemath.distributions.growth import Ends, Growth
+from lifemath.logspace import exp
 
 # A value at the lower end of the support, and one at the upper.
 Pair = tuple[float, float]
@@ -88,13 +89,13 @@ class Curve:
         )
 
     def pdf(self, x: Array) -> Array:
-        return np.exp(self.logpdf(x))
+        return exp(self.logpdf(x))
 
     def hazard(self, x: Array) -> Array:
-        return np.exp(self.log_hazard(x))
+        return exp(self.log_hazard(x))
 
     def reversed_hazard(self, x: Array) -> Array:
-        return np.exp(self.log_reversed_hazard(x))
+        return exp(self.log_reversed_hazard(x))
 
     def quantile(self, p: Array) -> Array:
         return self.chain.time_at(self.law.quantile(p))

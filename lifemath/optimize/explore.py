@@ -19,6 +19,8 @@ _FIRST_LEAP = 3
 # A descent goes on while this many more rounds at its present pace would bring it to the lead.
 # The second figure is for more dimensions than `SIMPLE_VALLEYS`, where more of them speed up later.
 _PATIENCE = (12.0, 25.0)
+# So far behind for each term, it is high on an exponential wall: only its pace looks good.
+_VAST = 1e6
 # Within this of an optimum, a descent that follows its valley toward it is bound for it.
 _BASIN = 2.0
 # Further off, the squared cosine of its course to the optimum must be above this. At its last
@@ -74,7 +76,8 @@ def explore(
         aside[kept] |= objective.is_spurious(descents.point[alive], descents.replicates[alive])
         behind = value - np.minimum(np.where(aside, np.inf, value).min(axis=1), record)[:, None]
         pace = (before - value) * max(1.0, _ROUNDS[0] / budget)
-        hopeless = (behind > patience * pace + CONTENDER) & (number > 0)
+        reach = np.minimum(patience * pace + CONTENDER, _VAST * objective.rounding_scale)
+        hopeless = (behind > reach) & (number > 0)
         descents.stop((~kept | spiked | hopeless).ravel())
         if not descents.moving.any():
             break

@@ -11,7 +11,7 @@ from lifemath.distributions.family import Family
 from lifemath.distributions.growth import Ends, Stretch
 from lifemath.distributions.laws import Law
 from lifemath.distributions.parameters import SCALE
-from lifemath.logspace import Mapped, expit
+from lifemath.logspace import Mapped, exp, expit, log
 
 _QUARTER_TURN = 0.5 * math.pi
 # Beyond this, the log odds are linear in z.
@@ -42,14 +42,14 @@ class _HyperbolicSecant(Law):
         return variate[0].scaled(log_factor), variate[1].scaled(log_factor)
 
     def cdf(self, z: Array) -> Array:
-        return np.arctan(np.exp(z)) / _QUARTER_TURN
+        return np.arctan(exp(z)) / _QUARTER_TURN
 
     def sf(self, z: Array) -> Array:
         return self.cdf(-z)
 
     def logpdf(self, z: Array) -> Array:
         size = np.abs(z)
-        return -size - np.log(_QUARTER_TURN * (1.0 + np.exp(-2.0 * size)))
+        return -size - log(_QUARTER_TURN * (1.0 + exp(-2.0 * size)))
 
     def quantile(self, p: Array) -> Array:
         return np.copysign(np.log(np.tan(_QUARTER_TURN * np.minimum(p, 1.0 - p))), p - 0.5)

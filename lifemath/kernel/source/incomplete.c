@@ -135,17 +135,23 @@ static void in_lanes(void method(const Tails *, const int *, double *), const Ta
 }
 
 static void odds_of(Tails *tails, intptr_t count, double *odds, double *log_slope) {
-    int point[3][BLOCK], counts[3] = {0};
+    enum { LOWER, UPPER, SERIES, CENTRAL, METHODS };
+    int point[METHODS][BLOCK], counts[METHODS] = {0};
     double found[BLOCK], by_series[BLOCK];
     for (int i = 0; i < count; i++) {
         int central = tails->size[i] >= LARGE && tails->drop[i] <= 0.5 * tails->size[i];
-        int method = central ? 2 : tails->a[i] < 1;
-        by_series[i] = method == 1;
+        int method = central              ? CENTRAL
+                     : tails->a[i] < 1    ? SERIES
+                     : tails->side[i] > 0 ? UPPER
+                                          : LOWER;
+        by_series[i] = method == SERIES;
         point[method][counts[method]++] = i;
     }
-    in_lanes(continued_fraction, tails, point[0], counts[0], found);
-    in_lanes(power_series, tails, point[1], counts[1], found);
-    uniform_expansion(tails, point[2], counts[2], found);
+    /* Lanes wait for their slowest, and one side's fractions are often much the longer. */
+    in_lanes(continued_fraction, tails, point[LOWER], counts[LOWER], found);
+    in_lanes(continued_fraction, tails, point[UPPER], counts[UPPER], found);
+    in_lanes(power_series, tails, point[SERIES], counts[SERIES], found);
+    uniform_expansion(tails, point[CENTRAL], counts[CENTRAL], found);
     EACH(i, count) {
         double sum = 1 + found[i], slight = (found[i] - (sum - 1)) / sum;
         found[i] = log_plus(by_series[i] ? sum : found[i], by_series[i] ? slight : 0);
