@@ -1,6 +1,7 @@
 """The state of many descents that advance together."""
 
 from dataclasses import dataclass, fields
+from operator import attrgetter
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Descents:
     ) -> "Descents":
         count, dimension = point.shape
         if axes is None:
-            axes = np.tile(np.eye(dimension), (count, 1, 1))
+            axes = np.eye(dimension)[None].repeat(count, axis=0)
         free = axes.shape[2]
         return cls(
             replicates=replicates,
@@ -60,14 +61,15 @@ class Descents:
 
     @classmethod
     def joined(cls, *parts: "Descents") -> "Descents":
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS))
+        return cls(*map(np.concatenate, zip(*map(_columns, parts), strict=True)))
 
     def __getitem__(self, index: Indices | Mask) -> "Descents":
-        return Descents(*(getattr(self, name)[index] for name in _FIELDS))
+        chosen = index.nonzero()[0] if index.dtype.kind == "b" else index
+        return Descents(*[column.take(chosen, 0) for column in _columns(self)])
 
     def __setitem__(self, index: Indices | Mask, other: "Descents") -> None:
-        for name in _FIELDS:
-            getattr(self, name)[index] = getattr(other, name)
+        for column, new in zip(_columns(self), _columns(other), strict=True):
+            column[index] = new
 
     @property
     def moving(self) -> Mask:
@@ -106,4 +108,4 @@ class Descents:
             self.radius[which] = np.maximum(self.radius[which], 0.1)
 
 
-_FIELDS = [field.name for field in fields(Descents)]
+_columns = attrgetter(*(field.name for field in fields(Descents)))

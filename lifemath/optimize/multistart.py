@@ -9,7 +9,6 @@ from lifemath.optimize.descents import Descents
 from lifemath.optimize.explore import (
     CONTENDER,
     SAME_POINT,
-    SIMPLE_VALLEYS,
     explore,
     leading_spikes,
     score,
@@ -94,8 +93,8 @@ def search(objective: Objective, replicates: Indices, hints: Array | None = None
     else:
         optima = _ranked(objective, rough, descents)
     submodels = rough.submodels(replicates)
-    tangled = objective.dimension > SIMPLE_VALLEYS and not (objective.only_spikes or submodels)
-    if tangled and len(replicates) == 1 and optima.status[0] == Status.SPIKE:
+    has_others = objective.dimension > 1 and not (objective.only_spikes or submodels)
+    if has_others and len(replicates) == 1 and optima.status[0] == Status.SPIKE:
         # The other descents were dropped for trailing one that only later proved to be a spike.
         descents = rough.descents(starts, replicates)
         descend(rough, descents, _PATIENT_BUDGET)

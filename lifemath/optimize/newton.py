@@ -43,9 +43,9 @@ def descend(
         checkpoint()
         _step(objective, active, limits, tolerance > RIDGE_TOLERANCE)
         moving = active.moving
-        if not moving.all():
+        if (left := np.count_nonzero(moving)) < len(moving):
             descents[index] = active
-            if not moving.any():
+            if not left:
                 return
             index, active = index[moving], active[moving]
     descents[index] = active

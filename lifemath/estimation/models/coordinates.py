@@ -124,8 +124,8 @@ class Coordinates:
 
     def values(self, points: Array, replicates: Indices) -> dict[str, Real]:
         """Every parameter, with shape (replicates, points, 1), in the family's order."""
-        # NumPy takes a much shorter way through a small array that is contiguous.
-        columns = np.ascontiguousarray((points + pick(self._offsets, replicates)).T.mT)[..., None]
+        # One block for each parameter: NumPy is much quicker on a small array that is contiguous.
+        columns = np.add(points.T.mT, pick(self._offsets, replicates).T.mT, order="C")[..., None]
         values = self._blank.copy()
         values.update(zip(self.names, exp(columns), strict=True))
         for column, parameter in self._framed:
