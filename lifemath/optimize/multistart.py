@@ -125,9 +125,7 @@ def _holds_on(objective: Objective, stand_in: Objective, optima: Optima) -> bool
     """Whether all are optima of `objective` too, after a slight move that this makes."""
     if not (optima.status == Status.CONVERGED).all():
         return False
-    ends = optima.descents
-    error = objective(ends.point[:, None], ends.replicates)[:, 0] - ends.value
-    gain, mismatch = carry_over(objective, stand_in, ends, error, _NEGLIGIBLE)
+    gain, mismatch = carry_over(objective, stand_in, optima.descents, _NEGLIGIBLE)
     return bool(mismatch.max() < _SAME_CURVATURE and gain.max() < _SLIGHT_GAIN)
 
 

@@ -27,7 +27,7 @@ _MARGIN = 10.0
 # A descent goes on while so many more rounds at its present pace would beat the record.
 _ROUNDS, _ROUND, _PATIENCE = 10, 2, 20.0
 # Within these, a refit carried over from the likeness is right to 1e-4 of a standard error.
-_SLIGHT_GAIN, _NEGLIGIBLE = 4.5e-6, 3e-4
+_SLIGHT, _NEGLIGIBLE = 4.5e-6, 3e-4
 
 
 def refit(
@@ -44,26 +44,32 @@ def refit(
     if likeness is objective:
         return _follow(objective, objective.descents(starts, replicates), record)
     descents = likeness.descents(starts, replicates)
-    offset = objective(starts, replicates)[:, 0] - descents.value
-    optima = _follow(likeness, descents, None if record is None else record - offset)
-    value = objective(descents.point[:, None], replicates)[:, 0]
-    defect, descents.value = value - descents.value, value
-    doubt = np.abs(defect - offset)
-    bowl, edge = (optima.status == kind for kind in (Status.CONVERGED, Status.BOUNDARY))
-    near = (bowl | (optima.status == Status.NOT_CONVERGED)) & (doubt < _MISLEADING)
-    sound = (doubt < _FAITHFUL) & (bowl | edge)
-    if (bowl := bowl & sound).any():
+    first = descents.value.copy()
+
+    def offset(index: Indices) -> Array:
+        """How far the objective lies above its likeness at the start."""
+        return objective(starts[index], replicates[index])[:, 0] - first[index]
+
+    everyone = np.arange(len(replicates))
+    optima = _follow(likeness, descents, None if record is None else record - offset(everyone))
+    sound = optima.status == Status.CONVERGED
+    if (bowl := np.flatnonzero(sound)).size:
         corrected = descents[bowl]
-        corrected.value -= defect[bowl]
-        gain = carry_over(objective, likeness, corrected, defect[bowl], _NEGLIGIBLE)[0]
-        sound[bowl] = gain < _SLIGHT_GAIN
-        descents[bowl] = corrected
-    if (edge := edge & sound).any():
-        sound[edge] = ~objective.on_spike(descents.point[edge], replicates[edge])
+        sound[bowl] = slight = carry_over(objective, likeness, corrected, _NEGLIGIBLE)[0] < _SLIGHT
+        descents[bowl[slight]] = corrected[slight]
+    if not (rest := np.flatnonzero(~sound)).size:
+        return optima
+    # For these, the likeness is trusted as far as the two functions fell alike.
+    ends, status = descents[rest], optima.status[rest]
+    descents.value[rest] = value = objective(ends.point[:, None], ends.replicates)[:, 0]
+    doubt = np.abs(value - ends.value - offset(rest))
+    if (done := (status == Status.BOUNDARY) & (doubt < _FAITHFUL)).any():
+        done[done] = ~objective.on_spike(ends.point[done], ends.replicates[done])
     if record is not None:
-        sound |= (doubt < _MISLEADING) & (value > record + _MARGIN * (doubt - _FAITHFUL))
-    if (rest := np.flatnonzero(~sound)).size:
-        resumed = np.where(near[:, None, None], descents.point[:, None], starts)[rest]
+        done |= (doubt < _MISLEADING) & (value > record[rest] + _MARGIN * (doubt - _FAITHFUL))
+    near = np.isin(status, (Status.CONVERGED, Status.NOT_CONVERGED)) & (doubt < _MISLEADING)
+    resumed = np.where(near[:, None, None], ends.point[:, None], starts[rest])[~done]
+    if (rest := rest[~done]).size:
         again = objective.descents(resumed, replicates[rest])
         _replace(optima, rest, _follow(objective, again, None if record is None else record[rest]))
     return optima

@@ -91,9 +91,9 @@ def judge(objective: Objective, descents: Descents, restarts: int = _RESTARTS) -
 
 
 def carry_over(
-    objective: Objective, copy: Objective, optima: Descents, error: Array, negligible: float
+    objective: Objective, copy: Objective, optima: Descents, negligible: float
 ) -> tuple[Array, Array]:
-    """Move the `optima` of a cheaper `copy` onto those of `objective`, which is `error` above it.
+    """Move the `optima` of a cheaper `copy` onto those of `objective`.
 
     The two differ by so little that a point on each axis measures it, where a Newton step and its
     verdict take five or more. It takes a second only if the first shows more than a `negligible`
@@ -101,7 +101,9 @@ def carry_over(
     """
     reach, free = _CHECK_STEPS * optima.steps, objective.dimension
     points, whose = optima.around(reach), optima.replicates
-    ahead = objective(points[:, :free], whose) - copy(points[:, :free], whose) - error[:, None]
+    first = np.concatenate((optima.point[:, None], points[:, :free]), axis=1)
+    errors = objective(first, whose) - copy(first, whose)
+    error, ahead = errors[:, 0], errors[:, 1:] - errors[:, :1]
     behind = -ahead
     doubtful = ~(np.abs(ahead) < negligible * optima.curvature * reach**2).all(axis=1)
     if doubtful.any():
