@@ -137,6 +137,9 @@ def _is_repeat(point: Array, value: Array, kept: Mask, near: float = SAME_POINT)
 def leading_spikes(objective: Objective, descents: Descents, known: Mask | None = None) -> Mask:
     """Which descents are on a spike. The test is costly, so skip any that an optimum beats."""
     unsure = ~looks_stationary(descents)
+    # A wall can hold a descent as still as an optimum does.
+    if (far := np.flatnonzero(~unsure & (descents.distance > _LIMIT))).size:
+        unsure[far] = objective.past_walls(descents[far]).max(axis=1) > -1.0
     spiked = np.zeros_like(unsure) if known is None else known.copy()
     suspect = np.flatnonzero(unsure & ~spiked & ~(descents.behind(unsure) > CONTENDER))
     if suspect.size:

@@ -241,12 +241,10 @@ def _finish(objective: Objective, descents: Descents, *, competing: bool) -> Non
 
     If the descents of a replicate are `competing`, a limit is followed only while it may yet win.
     """
-    before = descents.value.copy()
+    before, walls_move = descents.value.copy(), True
     polish(objective, descents, _FIRST_POLISH)
     for extension in range(_EXTENSIONS):
-        past = objective.overshoot(
-            objective.lift(descents.point, descents.replicates), descents.replicates
-        )
+        past = objective.past_walls(descents)
         pressed, gain = past > _PRESSED, before - descents.value
         going = descents.moving & (gain > CONTENDER * (extension > 0))
         if not (going.any() or pressed.any()):
@@ -264,11 +262,15 @@ def _finish(objective: Objective, descents: Descents, *, competing: bool) -> Non
         if objective.move_walls(np.logical_or.reduce(pressed[going])):
             descents.value = objective(descents.point[:, None], descents.replicates)[:, 0]
             descents.wake(going)
+        elif walls_move and pressed[going].any():
+            walls_move = False
+            descents.wake(going)
         index, before = np.flatnonzero(going & descents.moving), descents.value.copy()
         if not index.size:
             return
         further = descents[index]
-        polish(objective, further)
+        # There is no use in settling against a wall that will then be moved.
+        polish(objective, further, overshoot=_PRESSED if walls_move else np.inf)
         # A limit that narrows to a spike stays where it was, as the best curve that is not one.
         sound = ~objective.on_spike(further.point, further.replicates) | (
             not extension and not pressed.any()

@@ -78,6 +78,10 @@ class Objective(ABC):
     def overshoot(self, full: Array, replicates: Indices) -> Array:
         """How far each full coordinate of one point for each replicate is past its wall."""
 
+    def past_walls(self, descents: Descents) -> Array:
+        """The `overshoot` where each descent stands."""
+        return self.overshoot(self.lift(descents.point, descents.replicates), descents.replicates)
+
     def at_limit(self, full: Array, replicates: Indices) -> Mask:
         """Which of those coordinates stand for an end of their range."""
         return self.overshoot(full, replicates) > -1.0

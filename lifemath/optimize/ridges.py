@@ -20,19 +20,34 @@ _UPHILL = 1.0
 _NUDGE, _STEADY = 2e-11, 1e-4
 
 
-def pursue(objective: Objective, descents: Descents, budget: int, tolerance: float) -> None:
-    """As `descend`, with leaps for any descent that keeps going along a ridge."""
+def pursue(
+    objective: Objective,
+    descents: Descents,
+    budget: int,
+    tolerance: float,
+    overshoot: float = np.inf,
+) -> None:
+    """As `descend`, with leaps for any descent that keeps going along a ridge.
+
+    Any that gets further past a wall than `overshoot` is stopped there.
+    """
     if not 1 < descents.axes.shape[2] == objective.dimension:
         descend(objective, descents, budget, tolerance)
         return
+    leg = _LEG
     while budget > 0 and descents.moving.any():
         origin = descents.point.copy()
-        descend(objective, descents, min(budget, _LEG), tolerance)
-        budget, going = budget - _LEG, descents.moving
+        descend(objective, descents, min(budget, leg), tolerance)
+        # The legs grow while no leap succeeds.
+        budget, leg = budget - leg, 2 * leg
+        if overshoot < np.inf and descents.moving.any():
+            descents.stop(objective.past_walls(descents).max(axis=1) > overshoot)
+        going = descents.moving
         while budget >= _LANDING and going.any():
             before = descents.point.copy()
-            going = leap(objective, descents, origin, going, tolerance)
-            origin, budget = before, budget - _LANDING * bool(going.any())
+            going, origin = leap(objective, descents, origin, going, tolerance), before
+            if going.any():
+                budget, leg = budget - _LANDING, _LEG
 
 
 def leap(

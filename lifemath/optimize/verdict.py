@@ -57,8 +57,13 @@ class Verdicts:
     drift: Array
 
 
-def polish(objective: Objective, descents: Descents, budget: int = _POLISH_BUDGET) -> None:
-    pursue(objective, descents, budget, TOLERANCE)
+def polish(
+    objective: Objective,
+    descents: Descents,
+    budget: int = _POLISH_BUDGET,
+    overshoot: float = np.inf,
+) -> None:
+    pursue(objective, descents, budget, TOLERANCE, overshoot)
 
 
 def looks_stationary(descents: Descents, stride: float = _SHORT_STRIDE) -> Mask:

@@ -56,7 +56,7 @@ def solve(model: ModelToFit, data: Any, objective: ModelObjective, starts: Start
     if best.status is Status.CONVERGED:
         return best
     names = [parameter.name for parameter in model.free]
-    past = objective.overshoot(objective.lift(end.point, ONE_SAMPLE), ONE_SAMPLE)[0]
+    past = objective.past_walls(end)[0]
     # That wall is so steep that a descent can also stall just short of it.
     pressed = (past > _PRESSED) | ((past > -1.0) & (end.promise[0] > _LEVELLED))
     best = replace(

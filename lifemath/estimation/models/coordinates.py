@@ -20,7 +20,7 @@ from lifemath.logspace import exp
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
 _WALL = 30.0
 _FAR_WALL = 300.0
-_WALL_GROWTH = 3.0
+_WALL_GROWTH = 10.0
 # A generalized gamma this far out nears its limit along a valley too narrow to probe.
 _SIGNED_SHAPE_LIMIT = 6.0
 # Data that span more than this, on a log scale, move the walls out by the rest.
