@@ -71,7 +71,8 @@ def explore(
         if objective.dimension <= SIMPLE_VALLEYS and descents.moving.any():
             kept &= ~_is_captured(descents, origin, (before - value).ravel(), shape)
         alive = kept.ravel()
-        spiked[kept] = leading_spikes(objective, descents[alive], spiked[kept])
+        if number or not descents.moving.any():
+            spiked[kept] = leading_spikes(objective, descents[alive], spiked[kept])
         aside = spiked.copy()
         aside[kept] |= objective.is_spurious(descents.point[alive], descents.replicates[alive])
         behind = value - np.minimum(np.where(aside, np.inf, value).min(axis=1), record)[:, None]

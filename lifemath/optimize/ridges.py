@@ -29,19 +29,22 @@ def pursue(
 ) -> None:
     """As `descend`, with leaps for any descent that keeps going along a ridge.
 
-    Any that gets further past a wall than `overshoot` is stopped there.
+    Any that gets further past a wall than `overshoot` is stopped there, and so is one that
+    only creeps along a wall.
     """
     if not 1 < descents.axes.shape[2] == objective.dimension:
         descend(objective, descents, budget, tolerance)
         return
     leg = _LEG
     while budget > 0 and descents.moving.any():
-        origin = descents.point.copy()
+        origin, value = descents.point.copy(), descents.value.copy()
         descend(objective, descents, min(budget, leg), tolerance)
         # The legs grow while no leap succeeds.
         budget, leg = budget - leg, 2 * leg
-        if overshoot < np.inf and descents.moving.any():
-            descents.stop(objective.past_walls(descents).max(axis=1) > overshoot)
+        if descents.moving.any():
+            past = objective.past_walls(descents).max(axis=1)
+            level = value - descents.value < _LEG * RIDGE_TOLERANCE
+            descents.stop((past > overshoot) | ((past > 0) & level))
         going = descents.moving
         while budget >= _LANDING and going.any():
             before = descents.point.copy()

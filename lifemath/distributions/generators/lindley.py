@@ -29,7 +29,7 @@ class LindleyLink(Link):
     stretch = Stretch.LINEAR
 
     def forward(self, v: Array) -> Mapped:
-        return _forward(v, self.theta)
+        return _forward(v, self.theta, np.log1p(1.0 / self.theta))
 
     def inverse(self, y: Array) -> Array:
         theta = self.theta

@@ -62,6 +62,7 @@ class PlainObjective(ModelObjective):
         self.dimension, self.width = len(self._moving), criterion.width
         self.batch_size, self.rounding_scale = sample.batch_size, criterion.rounding_scale
         self.has_one_optimum = criterion.has_one_optimum(family)
+        self._coarser: dict[int, Self] = {}
         self.only_spikes = sample.width == 1
         self._effort = _EFFORT.get(len(names)) or tuple(len(names) * n for n in (240, 14, 3))
         self._is_smooth = isinstance(criterion, Likelihood) and not family.innermost.parts
@@ -112,7 +113,10 @@ class PlainObjective(ModelObjective):
         return self.criterion.at_best_power(chain, replicates)
 
     def coarser(self, width: int) -> Self:
-        return self._with(self.criterion.thinned(width))
+        other = self._coarser.get(width) or self._with(self.criterion.thinned(width))
+        if other is not self:
+            self._coarser[width] = other
+        return other
 
     def likeness(self) -> Self:
         return self._with(self.criterion.likeness(max(_NODES, 6 + 2 * len(self.free))))
@@ -138,7 +142,7 @@ class PlainObjective(ModelObjective):
 
     def _twin(self) -> Self:
         other = copy(self)
-        other.coordinates = self.coordinates
+        other.coordinates, other._coarser = self.coordinates, {}
         vars(other).pop("_near_ends", None)
         return other
 
@@ -189,7 +193,9 @@ class PlainObjective(ModelObjective):
     ) -> Array | None:
         if self.family.innermost.parts or not self.family.is_movable:
             return None
-        full = self.evaluate(np.stack((origin, point), axis=1), replicates)[1]
+        full = np.stack((origin, point), axis=1)
+        if self.solved is not None:
+            full = self.evaluate(full, replicates)[1]
         return self.reduce(starts.extrapolated(self.coordinates, full, shares, replicates))
 
     def on_spike(self, point: Array, replicates: Indices) -> Mask:

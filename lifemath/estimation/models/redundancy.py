@@ -71,7 +71,7 @@ def _dependencies(free: list[Parameter], jacobian: Array) -> Redundancy:
     pins: dict[str, float] = {}
     involved: set[int] = set()
     kept: list[int] = []
-    if len(jacobian) < 2 * len(free):
+    if len(jacobian) < 2 * len(free) or np.linalg.svdvals(jacobian)[-1] > _DEPENDENT:
         return Redundancy({}, ())
     # From the inside out, so that the baseline keeps its parameters and a generator loses its.
     for column in reversed(range(len(free))):

@@ -25,12 +25,17 @@ def has_spike(chain: Chain, sample: Sample, replicates: Indices) -> Mask:
     could not narrow further without losing that observation, so its likelihood is bounded.
     """
     time, seen = pick(sample.exact.time, replicates), pick(sample.exact.count, replicates) > 0
-    gaps = np.diff(time, axis=1, prepend=-np.inf, append=np.inf)
+    gaps = np.full((len(time), time.shape[1] + 1), np.inf)
+    gaps[:, 1:-1] = time[:, 1:] - time[:, :-1]
     gaps[gaps == 0] = np.inf
     outlived = pick(sample.latest, replicates)[:, None] - time
     gap = np.minimum(np.minimum(gaps[:, 1:], gaps[:, :-1]), np.where(time == 0, 1.0, np.abs(time)))
     gap = np.minimum(gap, np.where(outlived > 0, outlived, np.inf))
     height = _log_density(chain, time[:, None] + _OFFSETS * gap[:, None])
+    # Only a peak can be a spike, and most densities have none on an observation.
+    tops = np.minimum(height[:, :1] - height[:, 1:3], height[:, :1] - height[:, 3:]) > _FALLS
+    if not tops.any():
+        return np.zeros(len(height), dtype=np.bool_)
     slopes = np.zeros((len(height), gaps.shape[1]))
     slopes[:, 1:-1] = np.diff(np.where(seen, height[:, 0], np.nan)) / gaps[:, 1:-1]
     before, after = (

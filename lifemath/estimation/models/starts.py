@@ -61,18 +61,14 @@ def scattered_starts(
         scores = objective(points, replicates)
     each = np.arange(len(replicates))
     chosen = np.empty((len(replicates), kept, objective.dimension))
-    greedy = min(kept // 2, _GREEDY)
-    regions = _regions(len(coordinates.free), scored, kept - greedy)
     # Crowding is a handicap and not a ban, so that there are always enough points.
     ranks = np.where(scores < np.inf, np.argsort(np.argsort(scores, axis=1), axis=1), 1e9)
-    for turn in range(kept):
-        elsewhere = (
-            anchors != _ANCHORS[turn % len(_ANCHORS)] if turn < greedy else regions != turn - greedy
-        )
-        best = (ranks + scored * elsewhere).argmin(axis=1)
-        chosen[:, turn] = points[each, best]
-        gap = points - chosen[:, turn, None]
-        ranks[np.einsum("rpd,rpd->rp", gap, gap) < _SEPARATION**2] += 2 * scored
+    columns = np.ascontiguousarray(points.mT)
+    for turn, handicap in enumerate(_handicaps(len(coordinates.free), scored, kept)):
+        best = (ranks + handicap).argmin(axis=1)
+        chosen[:, turn] = point = points[each, best]
+        gap = columns - point[..., None]
+        ranks += (np.einsum("rdp,rdp->rp", gap, gap) < _SEPARATION**2) * (2.0 * scored)
         ranks[each, best] += 1e6
     return chosen
 
@@ -109,11 +105,16 @@ def nested_starts(
 
 
 @cache
-def _regions(dimension: int, count: int, regions: int) -> Indices:
-    """For each point of the cloud, the nearest of its first few, of which one is the origin."""
-    cloud = even_cloud(dimension, count)
-    nearest: Indices = np.linalg.norm(cloud[:, None] - cloud[:regions], axis=2).argmin(axis=1)
-    return nearest
+def _handicaps(dimension: int, scored: int, kept: int) -> Array:
+    """For each choice, what is added to the rank of any point of another anchor or region.
+
+    A point's region is the nearest of the cloud's first few, of which one is the origin.
+    """
+    cloud, greedy = even_cloud(dimension, scored), min(kept // 2, _GREEDY)
+    regions = np.linalg.norm(cloud[:, None] - cloud[: kept - greedy], axis=2).argmin(axis=1)
+    other_anchor = np.resize(_ANCHORS, scored) != np.resize(_ANCHORS, greedy)[:, None]
+    other_region = regions != np.arange(kept - greedy)[:, None]
+    return np.asarray(float(scored) * np.vstack((other_anchor, other_region)))
 
 
 @cache

@@ -64,9 +64,14 @@ INLINE double exp_remainder_ratio(double t) {
     return polynomial(taylor, COUNT(taylor), t);
 }
 
-/* exp(x) / 2^power - 1, where power is the whole number nearest to x / log 2. */
+/* x - power log 2, where power is the whole number nearest to x / log 2. */
+INLINE double reduced(double x, double power) {
+    return multiply_add(power, -LOG_2_TAIL, multiply_add(power, -LOG_2_HEAD, x));
+}
+
+/* exp(x) / 2^power - 1. */
 INLINE double reduced_expm1(double x, double power) {
-    double t = multiply_add(power, -LOG_2_TAIL, multiply_add(power, -LOG_2_HEAD, x));
+    double t = reduced(x, power);
     return multiply_add(t * t, exp_remainder_ratio(t), t);
 }
 
@@ -77,6 +82,16 @@ INLINE double Exp(double x) {
     return (1 + reduced_expm1(x, power)) * two_to(half) * two_to(power - half);
 }
 
+/* exp(x) and exp(x) - 1, for x within 700 of 0. */
+typedef struct {
+    double whole, less_one;
+} Exponential;
+
+INLINE Exponential ordinary_exp(double x) {
+    double power = rounded(x * (1 / LOG_2)), rest = reduced_expm1(x, power), scale = two_to(power);
+    return (Exponential){multiply_add(scale, rest, scale), multiply_add(scale, rest, scale - 1)};
+}
+
 INLINE double Expm1(double x) {
     x = at_most(at_least(x, -40), 710);
     double power = rounded(x * (1 / LOG_2)), rest = reduced_expm1(x, power);
@@ -84,23 +99,37 @@ INLINE double Expm1(double x) {
     return power == 0 ? rest : 2 * multiply_add(half, rest, half - 0.5);
 }
 
-/* log(x) + slight. With x = 2^power (1 + f), log(1 + f) is 2 atanh(s), where s = f / (2 + f). */
-INLINE double log_plus(double x, double slight) {
+/* log(x) - offset log 2 + slight, for a finite x that is at least 2^-1022. With x = 2^power (1 +
+ * f), log(1 + f) is 2 atanh(s), where s = f / (2 + f). */
+INLINE double ordinary_log(double x, double offset, double slight) {
     static const double taylor[] = {
         2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,  2.0 / 11,
         2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19, 2.0 / 21,
     };
     const uint64_t least = bits_of(0x1.6a09e667f3bcdp-1), fraction = (1ULL << 52) - 1;
-    uint64_t bits = bits_of(x * (x < 0x1p-1022 ? 0x1p54 : 1)) + (bits_of(1) - least);
-    double power = from_bits(bits >> 52 | bits_of(0x1p52)) - (0x1p52 + 1023);
-    power -= x < 0x1p-1022 ? 54 : 0;
+    uint64_t bits = bits_of(x) + (bits_of(1) - least);
+    double power = from_bits(bits >> 52 | bits_of(0x1p52)) - (0x1p52 + 1023 + offset);
     double f = from_bits((bits & fraction) + least) - 1, s = f / (2 + f), half_square = 0.5 * f * f;
     double series = multiply_add(s * s, polynomial(taylor, COUNT(taylor), s * s), half_square);
     double small = multiply_add(s, series, multiply_add(power, LOG_2_TAIL, slight)) - half_square;
-    double result = multiply_add(power, LOG_2_HEAD, f + small);
+    return multiply_add(power, LOG_2_HEAD, f + small);
+}
+
+/* log(x) + slight, for any x. */
+INLINE double log_plus(double x, double slight) {
+    double result = ordinary_log(x * (x < 0x1p-1022 ? 0x1p54 : 1), x < 0x1p-1022 ? 54 : 0, slight);
     result = x < INFINITY ? result : x;
     result = x == 0 ? -INFINITY : result;
     return x < 0 ? NAN : result;
+}
+
+/* For x from 2^-1022 on. */
+INLINE double positive_log(double x) { return x < INFINITY ? ordinary_log(x, 0, 0) : x; }
+
+/* log(1 + x) for a finite x >= 0. A NaN comes through in the rounding's correction. */
+INLINE double positive_log1p(double x) {
+    double sum = 1 + x;
+    return ordinary_log(sum, 0, (x - (sum - 1)) / sum);
 }
 
 INLINE double Log(double x) { return log_plus(x, 0); }
@@ -112,5 +141,8 @@ INLINE double Log1p(double x) {
 
 /* exp(x) - 1 - x, with all its digits next to 0. */
 INLINE double exp_remainder(double x) {
-    return fabs(x) < NEAR_ZERO ? x * x * exp_remainder_ratio(x) : Expm1(x) - x;
+    double held = at_most(at_least(x, -40), 710), power = rounded(held * (1 / LOG_2));
+    double t = reduced(held, power), rest = t * t * exp_remainder_ratio(t),
+           half = two_to(power - 1);
+    return power == 0 ? rest : 2 * multiply_add(half, t + rest, half - 0.5) - x;
 }

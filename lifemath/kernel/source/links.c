@@ -6,12 +6,15 @@
 /* Beyond this, a link that says so is a straight line. */
 #define STRAIGHT 200.0
 
-INLINE Mapped lindley(double v, double theta) {
-    double log_y = v - Log1p(1 / theta), y = Exp(within(log_y, 690));
-    double factor = theta + log1p_shortfall(y);
-    return (Mapped){log_y + Log(factor), Log((theta + y / (1 + y)) / factor)};
+/* `offset` is log(1 + 1 / theta). */
+ROUTINE(lindley, "(),(),()->(),()") {
+    NAMED(const double *v, *theta, *offset; double *value, *log_slope;);
+    double y[BLOCK], factor[BLOCK];
+    EACH(i, size[0]) y[i] = ordinary_exp(within(op.v[i] - op.offset[i], 690)).whole;
+    EACH(i, size[0]) factor[i] = op.theta[i] + log1p_shortfall(y[i]);
+    EACH(i, size[0]) op.value[i] = op.v[i] - op.offset[i] + Log(factor[i]);
+    EACH(i, size[0]) op.log_slope[i] = Log((op.theta[i] + y[i] / (1 + y[i])) / factor[i]);
 }
-MAP(lindley, 2)
 
 INLINE Mapped transmuted(double v, double weight) {
     double more = 1 + weight, less = 1 - weight, near = within(v, STRAIGHT), odds = Exp(near);
@@ -65,7 +68,7 @@ MAP(widened_sinh, 2)
 INLINE Mapped added_hazards(double a, double b, double first, double second) {
     double share = Exp(a == b ? 0 : -fabs(a - b));
     double slope = (a < b ? second + first * share : first + second * share) / (1 + share);
-    return (Mapped){at_least(a, b) + Log1p(share), Log(slope)};
+    return (Mapped){at_least(a, b) + positive_log1p(share), Log(slope)};
 }
 MAP(added_hazards, 4)
 

@@ -29,10 +29,10 @@ ROUTINE(flip, "()->(),()") {
     double *w = operand[0], *value = operand[1], *log_slope = operand[2];
     double minus_log[BLOCK], other[BLOCK];
     EACH(i, size[0]) minus_log[i] = Exp(at_least(w[i], -SATURATED));
-    EACH(i, size[0]) other[i] = 1 / Expm1(at_most(minus_log[i], SATURATED));
-    EACH(i, size[0]) other[i] = Log1p(other[i]);
+    EACH(i, size[0]) other[i] = 1 / ordinary_exp(at_most(minus_log[i], SATURATED)).less_one;
+    EACH(i, size[0]) other[i] = positive_log1p(other[i]);
     EACH(i, size[0]) {
-        double log_other = Log(other[i] + below_range(w[i]));
+        double log_other = positive_log(other[i] + below_range(w[i]));
         double capped = at_most(minus_log[i], SATURATED);
         log_slope[i] = at_least(w[i], -SATURATED) - capped + other[i] - log_other;
         value[i] = log_other - (minus_log[i] - capped);
@@ -43,9 +43,9 @@ ROUTINE(odds_from_loglog, "()->(),()") {
     double *w = operand[0], *value = operand[1], *log_slope = operand[2];
     double minus_log[BLOCK], odds[BLOCK];
     EACH(i, size[0]) minus_log[i] = Exp(at_least(w[i], -SATURATED));
-    EACH(i, size[0]) odds[i] = Expm1(at_most(minus_log[i], SATURATED));
+    EACH(i, size[0]) odds[i] = ordinary_exp(at_most(minus_log[i], SATURATED)).less_one;
     EACH(i, size[0]) {
-        double log_odds = Log(odds[i]), capped = at_most(minus_log[i], SATURATED);
+        double log_odds = positive_log(odds[i]), capped = at_most(minus_log[i], SATURATED);
         double beyond = below_range(w[i]);
         log_slope[i] = at_least(w[i], -SATURATED) + capped - log_odds;
         value[i] = log_odds + (minus_log[i] - capped) - beyond;
@@ -54,11 +54,11 @@ ROUTINE(odds_from_loglog, "()->(),()") {
 
 ROUTINE(loglog_from_odds, "()->(),()") {
     double *odds = operand[0], *value = operand[1], *log_slope = operand[2], minus_log[BLOCK];
-    EACH(i, size[0]) minus_log[i] = Exp(within(odds[i], SATURATED));
-    EACH(i, size[0]) minus_log[i] = Log1p(minus_log[i]);
+    EACH(i, size[0]) minus_log[i] = ordinary_exp(within(odds[i], SATURATED)).whole;
+    EACH(i, size[0]) minus_log[i] = positive_log1p(minus_log[i]);
     EACH(i, size[0]) {
         double capped = within(odds[i], SATURATED), beyond = below_range(odds[i]);
-        double w = Log(minus_log[i] + (at_least(odds[i], -SATURATED) - capped));
+        double w = positive_log(minus_log[i] + (at_least(odds[i], -SATURATED) - capped));
         log_slope[i] = capped - minus_log[i] - w;
         value[i] = w - beyond;
     }

@@ -11,12 +11,12 @@ INLINE double log1mexp(double x) {
     return log_plus(rest, x < LOG_2 ? 0 : ((1 - rest) - tail) / rest);
 }
 
-INLINE double softplus(double x) { return at_least(x, 0) + Log1p(Exp(-fabs(x))); }
+INLINE double softplus(double x) { return at_least(x, 0) + positive_log1p(Exp(-fabs(x))); }
 
 INLINE double logaddexp(double a, double b) {
     /* Equal infinities differ by NaN. */
     double gap = a == b ? 0 : fabs(a - b);
-    return at_least(a, b) + Log1p(Exp(-gap));
+    return at_least(a, b) + positive_log1p(Exp(-gap));
 }
 
 INLINE double expit(double x) {
