@@ -251,6 +251,8 @@ class Walks:
         self._descents[each] = here
         values, level, full = (part[:, 0] for part in held.parts(here.point[:, None], each))
         walled = held.overshoot(full, each).max(axis=1) > _PRESSED
+        # Far out, a descent can also stall short of the wall that holds it up.
+        walled |= ~here.settled & (np.abs(full).max(axis=1) > FAR)
         self.trail.append((each, level, np.where(walled, np.nan, values - self._least)))
         moved = level - self._level[each]
         turned = np.abs(moved) > 0.01 * np.abs(gap)

@@ -15,6 +15,7 @@ from lifemath.data.rough_cdf import FIRST, HIGH, LAST, LOW, MIDDLE
 from lifemath.data.sample import Sample, pick
 from lifemath.distributions.family import Family
 from lifemath.distributions.parameters import Parameter, Role
+from lifemath.kernel.loading import routine
 from lifemath.logspace import exp
 
 # A search treats these as infinity. A real scale can lie far beyond heavily censored data.
@@ -28,6 +29,8 @@ _ORDINARY_SPAN = 10.0
 _LOG_FLOAT_RANGE = 705.0
 # A power of the scale is divided by its exponent again, and needs room for that.
 _LOG_POWER_RANGE = 680.0
+
+_overshoot = routine("overshoot")
 
 Values = Mapping[str, Real]
 # Whether the support must hold the first time of a sample, and the last. Otherwise it must hold
@@ -74,6 +77,8 @@ class Coordinates:
         spread = _first_positive(axis[:, HIGH] - axis[:, LOW], axis[:, LAST] - axis[:, FIRST])
         self._spread = 0.5 * spread[:, None, None]
         self._centre = axis[:, MIDDLE, None, None] * family.is_movable
+        # One sample's are plain numbers, which NumPy need not broadcast.
+        self._lone = (self._centre.flat[0], self._spread.flat[0]) if len(time) == 1 else None
         self._offsets = np.zeros((sample.batch_size, 1, len(self.free)))
         self._framed = [(c, p) for c, p in enumerate(self.free) if not _is_plain(p)]
         for column, parameter in enumerate(self.free):
@@ -148,19 +153,19 @@ class Coordinates:
         return points - pick(self._offsets, replicates)
 
     def _frame(self, parameter: Parameter, values: Values, replicates: Indices) -> _Frame:
+        centre, spread = self._lone or (
+            pick(self._centre, replicates),
+            pick(self._spread, replicates),
+        )
         if isinstance(parameter.unit, str):
             # This is scale^power. The coordinate follows log(scale) where the power is large, and
             # the parameter's own log where it is small, so both limits lie along straight ridges.
             power = parameter.time_power(values)
-            step = 1.0 + np.abs(power) * pick(self._spread, replicates)
-            return _Frame(
-                power * pick(self._centre, replicates), step, np.positive, np.positive, True
-            )
+            step = 1.0 + np.abs(power) * spread
+            return _Frame(power * centre, step, np.positive, np.positive, True)
         if parameter.role is Role.LOCATION:
-            origin = pick(self._centre, replicates) * (
-                parameter.name in self.family.innermost.names
-            )
-            return _Frame(origin, pick(self._spread, replicates), np.sinh, np.arcsinh)
+            origin = centre * (parameter.name in self.family.innermost.names)
+            return _Frame(origin, spread, np.sinh, np.arcsinh)
         if parameter.role is Role.LOWER_END:
             limit = pick(self.earliest, replicates)[:, None, None] - self._fixed_shift
             return _Frame(
@@ -170,7 +175,7 @@ class Coordinates:
             reach = pick(self.latest, replicates)[:, None, None] - self.shift(values)
             return _Frame(reach, reach, np.exp, np.log)
         if parameter.lower == -math.inf:
-            step = np.exp(parameter.unit * pick(self._centre, replicates))
+            step = np.exp(parameter.unit * centre)
             return _Frame(0.0, step, np.sinh, np.arcsinh)
         there, back = (
             partial(f, others=values) for f in (parameter.constrain, parameter.unconstrain)
@@ -189,7 +194,7 @@ class Coordinates:
 
     def overshoot(self, points: Array, values: Values) -> Array:
         """How far each coordinate is past its wall, or its parameter past the range of floats."""
-        past: Array = np.abs(points - self._midway) - self._walls
+        past: Array = _overshoot(points, self._midway, self._walls)
         for column, parameter in self._framed:
             if isinstance(parameter.unit, str):
                 entry = past[..., column : column + 1]

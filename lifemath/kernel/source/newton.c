@@ -220,15 +220,3 @@ ROUTINE(accept, "(d),(),(),(),(),(),(),(),(7,d),(7),(t),(3),()->(d),(),(),(),()"
     memcpy(op.point, gain > 0 ? op.trial + best * d : op.old_point, d * sizeof *op.point);
     *op.value = gain > 0 ? op.tried[best] : value;
 }
-
-/* A value with the cube of each coordinate's overshoot added, or infinite if it is not finite. */
-ROUTINE(with_walls, "(p),(p,d)->(p)") {
-    for (intptr_t n = 0, d = size[1]; n < size[0]; n++) {
-        double value = operand[0][n];
-        for (intptr_t k = 0; k < d; k++) {
-            double past = at_least(operand[1][n * d + k], 0);
-            value += past * past * past;
-        }
-        operand[2][n] = fabs(value) < INFINITY ? value : INFINITY;
-    }
-}
