@@ -28,7 +28,8 @@ _SQUARE, _ROOT = Stretch.SQUARE, Stretch.ROOT
 _INVERSE = {_EXP: _LOG, _LOG: _EXP, _SQUARE: _ROOT, _ROOT: _SQUARE}
 _FROM_ODDS: dict[Law, Link] = {scale: conversion(ODDS, scale) for scale in (CLOGLOG, LOGLOG)}
 
-Step = tuple[Callable[[Array], Mapped], Stretch]
+# A map, how it stretches its far tail, and where that begins.
+Step = tuple[Callable[[Array], Mapped], Stretch, Callable[[float], Real]]
 
 
 # Never changed once built. Freezing would double the cost of building one.
@@ -102,7 +103,7 @@ class Chain:
 
     def wind(self, v: Array) -> tuple[Array, list[Callable[[], Real]]]:
         """Apply the links to the axis's variate v. Gives z, and the log of each link's slope."""
-        return _follow([(link.forward, link.stretch) for link in self.links], v)
+        return _follow([(link.forward, link.stretch, link.far_tail) for link in self.links], v)
 
     def unwind(self, z: Array) -> Array:
         """Undo the links: the axis's variate at z."""
@@ -119,7 +120,7 @@ class Chain:
 
 def _backward(link: Link) -> Step:
     stretch = link.stretch
-    return lambda y: (link.inverse(y), no_slope), _INVERSE.get(stretch, stretch)
+    return lambda y: (link.inverse(y), no_slope), _INVERSE.get(stretch, stretch), float
 
 
 def _follow(steps: Iterable[Step], v: Array) -> tuple[Array, list[Callable[[], Real]]]:
@@ -131,11 +132,12 @@ def _follow(steps: Iterable[Step], v: Array) -> tuple[Array, list[Callable[[], R
     """
     slopes: list[Callable[[], Real]] = []
     excess: Array | None = None
-    for step, stretch in steps:
+    for step, stretch, far_tail in steps:
         if excess is not None and stretch not in (_LINEAR, _LOG, _ROOT):
             v, excess = _restore(v, excess, slopes), None
         if stretch is _EXP and np.count_nonzero(v > _CAP):
-            v, excess = np.minimum(v, _CAP), np.maximum(v - _CAP, 0.0)
+            cap = np.maximum(far_tail(_CAP), _CAP)
+            v, excess = np.minimum(v, cap), np.maximum(v - cap, 0.0)
         elif stretch is _SQUARE and (v > _ROOT_CAP).any():
             half = np.log(np.maximum(v / _ROOT_CAP, 1.0))
             v, excess = np.minimum(v, _ROOT_CAP), 2.0 * half

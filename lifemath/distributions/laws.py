@@ -38,6 +38,10 @@ class Law(ABC):
         """How the log odds grow with z, far in the upper tail."""
         return Stretch.OTHER
 
+    def far_tail(self, size: float) -> Real:
+        """If the log odds stretch like exp: a z from which they do, and exceed exp(`size`)."""
+        return size
+
     @abstractmethod
     def odds(self, z: Array) -> Mapped:
         """log(F / S) at z."""

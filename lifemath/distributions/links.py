@@ -29,6 +29,10 @@ class Link(ABC):
     def stretch(self) -> Stretch:
         return Stretch.OTHER
 
+    def far_tail(self, size: float) -> Real:
+        """As `Law.far_tail`."""
+        return size
+
 
 @dataclass(eq=False)
 class Shift(Link):
@@ -93,6 +97,9 @@ class Convert(Link):
         if self.target.stretch is Stretch.LINEAR:
             return self.source.stretch
         return Stretch.LOG if self.source.stretch is Stretch.LINEAR else Stretch.OTHER
+
+    def far_tail(self, size: float) -> Real:
+        return self.source.far_tail(size)
 
 
 @dataclass(frozen=True, eq=False)

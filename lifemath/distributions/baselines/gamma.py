@@ -24,6 +24,8 @@ _UNDERFLOWING = 1e-290
 _NARROW = 100.0
 # A power of two, so that multiplying and dividing by it rounds nothing.
 _MAGNIFIED = 1024.0
+# At exp of this times its mean, a gamma variable equals its own log odds to rounding.
+_FAR_ABOVE_MEAN = 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,10 @@ class GammaLaw(Law):
     @property
     def stretch(self) -> Stretch:
         return Stretch.EXP if np.all(self.rate == 1) else Stretch.OTHER
+
+    def far_tail(self, size: float) -> Real:
+        result: Real = self.mode + np.maximum(size - np.log(self.a), _FAR_ABOVE_MEAN)
+        return result
 
     @cached_property
     def _function(self) -> IncompleteGamma:

@@ -42,6 +42,10 @@ class InverseGaussianLaw(Law):
 
     stretch = Stretch.EXP
 
+    def far_tail(self, size: float) -> Real:
+        result: Real = size - 2.0 * np.log(self.root)
+        return result
+
     def at(self, mask: Mask) -> "InverseGaussianLaw":
         return InverseGaussianLaw(gather(self.root, mask))
 
