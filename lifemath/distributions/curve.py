@@ -140,6 +140,8 @@ class Curve:
         if not (interior and np.isfinite(result).all()):
             # NaN means that the variate overflowed, so deep in a tail that the limit holds.
             lost = np.isnan(result)
+            if lost.any():
+                lost &= ~np.isnan(self.law.cdf(np.zeros(1)))  # unless the law has no value at all
             at_lower, at_upper = np.log(limits())
             late = (z > 0) | (z >= self.chain.last_variate())
             result[(inside == lower) | (lost & ~late)] = at_lower

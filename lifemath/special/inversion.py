@@ -46,7 +46,9 @@ def _solve(law: Smooth, target: Array, z: Array, bend: Real, budget: int) -> Arr
         z = invert(law.odds, target, z)
     odds, log_slope = law.odds(z)
     moved, unsettled = _halley_step(z, target, odds, log_slope(), law.score(z), bend)
-    if budget and (pending := unsettled > 0).any():
+    if not budget:
+        return np.where(np.isnan(odds), np.nan, moved)
+    if (pending := unsettled > 0).any():
         if pending.all():
             return _solve(law, target, moved, bend, budget - 1)
         rest = law.at(pending)

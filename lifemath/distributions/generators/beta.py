@@ -56,6 +56,12 @@ def _beta(base: Chain, a: Real, b: Real) -> Chain:
     return base.on(ODDS).read_as(BetaLaw(a, b))
 
 
+def _mcdonald(base: Chain, a: Real, b: Real, c: Real) -> Chain:
+    ratio = np.divide(a, c)
+    # A ratio beyond the floats would pass for a law with all its mass at one end.
+    return _beta(base.cdf_power(c), np.where((ratio > 0) & (ratio < np.inf), ratio, np.nan)[()], b)
+
+
 BETA = Generator(
     name="beta",
     title="Beta",
@@ -73,5 +79,5 @@ MCDONALD = Generator(
         "Alexander, Cordeiro, Ortega and Sarabia (2012), Generalized Beta-Generated Distributions"
     ),
     parameters=positive("a", "b", "c"),
-    build=lambda base, a, b, c: _beta(base.cdf_power(c), a / c, b),
+    build=_mcdonald,
 )

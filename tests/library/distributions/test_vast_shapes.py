@@ -1,6 +1,7 @@
-"""Generators over a baseline whose far tail begins hundreds of log units from its mean."""
+"""Generated models whose shapes lie hundreds of log units from 1."""
 
 import mpmath as mp
+import numpy as np
 import pytest
 
 import lifemath
@@ -32,3 +33,10 @@ def test_a_vast_power_of_a_sliver_matches_mpmath(base, sf, a, params, x):
     model = lifemath.distribution(f"exponentiated:{base}", {"exponentiated.a": a, **params})
     assert model.logcdf(x) == pytest.approx(float(logcdf), rel=1e-10, abs=0)
     assert model.logsf(x) == pytest.approx(float(logsf), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize(("a", "c"), [(1e210, 1e-200), (1e-200, 1e200)])
+def test_a_ratio_of_shapes_beyond_the_floats_gives_no_number(a, c):
+    shapes = {"mcdonald.a": a, "mcdonald.b": 2.0, "mcdonald.c": c}
+    model = lifemath.distribution("mcdonald:exponential", {**shapes, "rate": 1.0})
+    assert np.isnan([model.cdf(1.0), model.hazard(1.0), model.quantile(0.3)]).all()
